@@ -1,0 +1,37 @@
+/** Attribute or claim names in lower case, each with all its values. */
+export type Attributes = Record<string, string[]>;
+
+/** One person as a source describes them. */
+export interface SourcePerson {
+  /** Stable across renames and moves: entryUUID, objectGUID, a CAS user, or an OIDC issuer and subject. */
+  externalId: string;
+  /** What the source calls the entry; the DN in a directory. */
+  name: string;
+  username: string;
+  email: string | null;
+  disabled: boolean;
+  /** DNs of every group the person is in, as the groups spell them, sorted. */
+  groups: string[];
+  attributes: Attributes;
+}
+
+export interface SourceGroup {
+  externalId: string;
+  dn: string;
+  /** People in the group, counting nested groups where the source follows them. */
+  memberCount: number;
+}
+
+/** An entry that was found but cannot be used. It is present, so it is never taken for a leaver. */
+export interface BadEntry {
+  externalId: string | null;
+  name: string;
+  cause: string;
+}
+
+/** The whole of a directory. A read that did not finish throws instead. */
+export interface DirectoryReading {
+  people: SourcePerson[];
+  groups: SourceGroup[];
+  badEntries: BadEntry[];
+}
