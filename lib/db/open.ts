@@ -1,0 +1,58 @@
+import pg from "pg";
+import type { Environment } from "@/lib/config/environment";
+import { Problem } from "@/lib/model/errors";
+import { joinEmbeddedDatabase, type OpenDatabase } from "./embedded/join";
+import { migrate } from "./migrate";
+
+const oldestVersion = 15;
+
+/** A migrated database: the one at DATABASE_URL, or else the data folder's own. */
+export async function openDatabase(
+  environment: Pick<Environment, "databaseUrl" | "dataDir" | "appRoot">,
+): Promise<OpenDatabase> {
+  const database = environment.databaseUrl
+    ? await checkExternal(environment.databaseUrl)
+    : await joinEmbeddedDatabase(environment.dataDir);
+  try {
+    await migrate(database.url, environment.appRoot);
+    return database;
+  } catch (error) {
+    await database.close();
+    if (!(error instanceof pg.DatabaseError)) throw error;
+    throw new Problem("unreachable", `The database could not be set up: ${error.message}.`);
+  }
+}
+
+async function checkExternal(url: string): Promise<OpenDatabase> {
+  const { place, version, encoding } = await inspect(url);
+  if (version < oldestVersion) {
+    throw unusable(`${place} is PostgreSQL ${version}, and Roleward needs ${oldestVersion} or later`);
+  }
+  if (encoding !== "UTF8") throw unusable(`${place} is encoded in ${encoding}, and Roleward needs UTF8`);
+  return { url, close: async () => {} };
+}
+
+async function inspect(url: string) {
+  let place = "the server";
+  let client: pg.Client | undefined;
+  try {
+    // Inside the try because it reads the certificate files that the address names.
+    client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000 });
+    place = `${client.host}:${client.port}/${client.database}`;
+    await client.connect();
+    const { rows } = await client.query(
+      "SELECT current_setting('server_version_num')::int / 10000 AS version, getdatabaseencoding() AS encoding",
+    );
+    return { place, ...(rows[0] as { version: number; encoding: string }) };
+  } catch (error) {
+    if (error instanceof pg.DatabaseError) throw unusable(`${place} refused the connection (${error.message})`);
+    // A name with several addresses fails with a code and no message.
+    const { message, code } = error as NodeJS.ErrnoException;
+    throw unusable(`${place} cannot be reached (${message || code})`);
+  } finally {
+    await client?.end();
+  }
+}
+
+const unusable = (cause: string) =>
+  new Problem("unreachable", `Cannot use the database in DATABASE_URL: ${cause}.`, "DATABASE_URL");
