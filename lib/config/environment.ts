@@ -24,14 +24,14 @@ export const logLevels = ["trace", "debug", "info", "warn", "error", "fatal", "s
 export function readEnvironment(env: Variables = process.env): Environment {
   const host = parseHost(env.HOST || "127.0.0.1");
   const port = parsePort(env.PORT || "3000");
-  const appRoot = path.resolve(env.ROLEWARD_APP_ROOT || ".");
+  const appRoot = absolute(env.ROLEWARD_APP_ROOT || ".");
   checkLogLevel(env.ROLEWARD_LOG_LEVEL || "info");
   return {
     host,
     port,
     publicUrl: env.ROLEWARD_URL ? parsePublicUrl(env.ROLEWARD_URL) : localUrl({ host, port }),
     behindProxy: Boolean(env.ROLEWARD_URL),
-    dataDir: path.resolve(env.ROLEWARD_DATA_DIR || path.join(appRoot, "data")),
+    dataDir: absolute(env.ROLEWARD_DATA_DIR || `${appRoot}/data`),
     appRoot,
     databaseUrl: env.DATABASE_URL ? parseDatabaseUrl(env.DATABASE_URL) : undefined,
     secret: env.ROLEWARD_SECRET || undefined,
@@ -45,6 +45,9 @@ export function localUrl({ host, port }: Pick<Environment, "host" | "port">): st
   if (host === "::") return `http://[::1]:${port}`;
   return `http://${isIP(host) === 6 ? `[${host}]` : host}:${port}`;
 }
+
+// Without the mark, the console's build takes these paths for files it must trace, and reads the whole project.
+const absolute = (folder: string) => path.resolve(/* turbopackIgnore: true */ folder);
 
 const invalid = (variable: string, complaint: string) => new Problem("invalid", `${variable} ${complaint}.`, variable);
 

@@ -17,6 +17,9 @@ const secretKeys = [
 
 const wantedLevel = process.env.ROLEWARD_LOG_LEVEL ?? "";
 
+// Writes fail once the terminal is closed, which is just when a clean shutdown has to go on.
+const standardError = pino.destination({ fd: 2, sync: true }).on("error", () => {});
+
 /** JSON lines on standard error, which leaves standard output to a command's result. */
 export const log = pino(
   {
@@ -31,5 +34,5 @@ export const log = pino(
       "err.client",
     ],
   },
-  pino.destination({ fd: 2, sync: true }),
+  standardError,
 );

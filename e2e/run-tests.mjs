@@ -1,0 +1,30 @@
+// `npm test` and `npm run test:ad`. Plain JavaScript, because in a fresh clone nothing is installed yet.
+import "../bin/launcher/node-version.mjs";
+import { prepare } from "../bin/launcher/prepare.mjs";
+import { runPackage } from "../bin/launcher/project.mjs";
+
+async function check(title, script, ...args) {
+  console.log(`\n== ${title}`);
+  try {
+    await runPackage(script, args, { stdout: 1 });
+  } catch (error) {
+    console.error(`${title} failed: ${error.message}`);
+    process.exit(1);
+  }
+}
+
+await prepare({ web: false });
+
+if (process.argv[2] === "ad") {
+  if (process.getuid?.() !== 0) {
+    console.error("The Active Directory tests start a Samba domain controller, which needs root.");
+    process.exit(1);
+  }
+  await check("Active Directory tests", "vitest/vitest.mjs", "run", "--mode=ad");
+} else {
+  await check("Lint", "@biomejs/biome/bin/biome", "check", "--error-on-warnings");
+  await check("Types", "typescript/bin/tsc");
+  await check("Unit and service tests", "vitest/vitest.mjs", "run");
+  await prepare({ web: true });
+  await check("Browser tests", "@playwright/test/cli.js", "test");
+}

@@ -1,0 +1,50 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import next from "next";
+import { localUrl, readEnvironment } from "@/lib/config/environment";
+import { log } from "@/lib/config/log";
+import { settleForwarding } from "./forwarding";
+import { contentSecurityPolicy, securityHeaders } from "./security-headers";
+
+// Next.js alone cannot tell a page who is calling, so its handler runs inside this server.
+
+const graceMs = 5_000;
+const environment = readEnvironment();
+const fixedHeaders = securityHeaders(environment.publicUrl);
+
+// An action that redirects fetches the next page from this address, which must not lead out through the proxy.
+process.env.__NEXT_PRIVATE_ORIGIN = localUrl(environment);
+const app = next({ dev: false, dir: environment.appRoot, hostname: environment.host, port: environment.port });
+await app.prepare();
+const handle = app.getRequestHandler();
+
+// Idle connections outlast a proxy's usual minute, so that it never reuses one we are closing.
+const server = createServer({ keepAliveTimeout: 65_000 }, (request, response) => {
+  settleForwarding(request.headers, request.socket.remoteAddress ?? "", environment);
+  const policy = contentSecurityPolicy();
+  // Next.js takes the nonce for its scripts from the request.
+  request.headers["content-security-policy"] = policy;
+  response.setHeaders(fixedHeaders).setHeader("Content-Security-Policy", policy);
+
+  handle(request, response).catch((err: unknown) => {
+    log.error({ err }, "A request failed");
+    if (response.headersSent) response.destroy();
+    else response.writeHead(500).end("Internal Server Error");
+  });
+});
+await once(server.listen(environment.port, environment.host), "listening");
+
+async function shutDown(): Promise<void> {
+  if (!server.listening) return;
+  // Requests in hand may finish; their connections are then closed rather than kept alive.
+  setInterval(() => server.closeIdleConnections(), 50);
+  setTimeout(() => server.closeAllConnections(), graceMs);
+  await once(server.close(), "close");
+  await app.close();
+  // The pages' database pool is out of reach from here, and would keep the process alive.
+  process.exit(0);
+}
+
+for (const event of ["SIGINT", "SIGTERM", "disconnect"]) process.on(event, shutDown);
+// The supervisor may have died while Next.js was loading.
+if (process.connected === false) await shutDown();

@@ -1,0 +1,16 @@
+import type { NextConfig } from "next";
+
+const config: NextConfig = {
+  poweredByHeader: false,
+  // `npm test` runs tsc; checking again would only slow the first start.
+  typescript: { ignoreBuildErrors: true },
+  // Nothing needs resizing, and the optimiser is an endpoint open to the signed-out.
+  images: { unoptimized: true },
+  // These load files by path at run time, which bundling breaks. Next.js already knows of pg, pino and argon2.
+  serverExternalPackages: ["graphile-worker", "ldapts"],
+  // Otherwise a stray lock file in a parent folder is taken for the project's root.
+  turbopack: { root: import.meta.dirname },
+  experimental: { authInterrupts: true },
+};
+
+export default config;

@@ -1,0 +1,34 @@
+import { defineConfig } from "@playwright/test";
+import { ensureBrowser } from "./e2e/servers/browser";
+
+// Workers load this file again, and inherit the answer.
+process.env.CHROMIUM_PATH = ensureBrowser();
+
+export default defineConfig({
+  testDir: "e2e",
+  testMatch: "*.spec.ts",
+  workers: 1,
+  retries: 0,
+  forbidOnly: Boolean(process.env.CI),
+  reporter: "list",
+  // Only there to end a hang: each test starts real servers, perhaps on a busy machine.
+  timeout: 300_000,
+  expect: { timeout: 30_000 },
+  use: {
+    viewport: { width: 1440, height: 900 },
+    actionTimeout: 30_000,
+    screenshot: "only-on-failure",
+    trace: "retain-on-failure",
+    launchOptions: {
+      executablePath: process.env.CHROMIUM_PATH,
+      args: [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--disable-quic",
+        "--disable-gpu",
+        "--no-first-run",
+      ],
+    },
+  },
+});
