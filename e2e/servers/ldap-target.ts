@@ -1,0 +1,17 @@
+import type { LdapTarget } from "@/lib/ldap/connect";
+import { type LdapSettingsInput, ldapSettingsSchema } from "@/lib/model/ldap-settings";
+
+export type TargetChanges = Partial<Omit<LdapSettingsInput, "users">> & {
+  users?: Partial<LdapSettingsInput["users"]>;
+  bindPassword?: string;
+};
+
+/** A test server's own settings, with some changed. */
+export function targetOf(
+  server: { settings: LdapSettingsInput; bindPassword: string },
+  { bindPassword = server.bindPassword, ...changes }: TargetChanges = {},
+): LdapTarget {
+  const users = { ...server.settings.users, ...changes.users };
+  const groups = { ...server.settings.groups, ...changes.groups };
+  return { settings: ldapSettingsSchema.parse({ ...server.settings, ...changes, users, groups }), bindPassword };
+}
