@@ -9,12 +9,19 @@ export const codeOf = (character: string): number => character.codePointAt(0) ??
 
 export const single = (code: number): CharSet => [[code, code]];
 
-export const contains = (set: CharSet, code: number): boolean =>
-  set.some(([first, last]) => first <= code && code <= last);
+export function contains(set: CharSet, code: number): boolean {
+  let [low, high] = [0, set.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((set[middle]?.[1] ?? 0) < code) low = middle + 1;
+    else high = middle;
+  }
+  return (set[low]?.[0] ?? Infinity) <= code;
+}
 
 export function union(...sets: (readonly Range[])[]): CharSet {
   const merged: [number, number][] = [];
-  for (const [first, last] of sets.flat().sort((a, b) => a[0] - b[0])) {
+  for (const [first, last] of [...new Set(sets)].flat().sort((a, b) => a[0] - b[0])) {
     const previous = merged.at(-1);
     if (previous && first <= previous[1] + 1) previous[1] = Math.max(previous[1], last);
     else merged.push([first, last]);

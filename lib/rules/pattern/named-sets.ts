@@ -47,8 +47,14 @@ const SHORTHANDS: Record<string, (unicode: boolean) => CharSet | null> = {
   v: () => VERTICAL_SPACE,
 };
 
+const shorthandSets = new Map<string, CharSet | null>();
+
 /** The set that `\d`, `\W` and their like stand for, or null for any other letter. */
 export function shorthandClass(letter: string, unicode: boolean): CharSet | null {
-  const set = SHORTHANDS[letter.toLowerCase()]?.(unicode) ?? null;
-  return set && letter !== letter.toLowerCase() ? complement(set) : set;
+  const key = `${letter} ${unicode}`;
+  if (!shorthandSets.has(key)) {
+    const set = SHORTHANDS[letter.toLowerCase()]?.(unicode) ?? null;
+    shorthandSets.set(key, set && letter !== letter.toLowerCase() ? complement(set) : set);
+  }
+  return shorthandSets.get(key) ?? null;
 }

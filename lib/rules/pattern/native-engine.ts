@@ -14,6 +14,12 @@ const ANCHORS: Anchors = {
   "not-word-edge": "\\B",
 };
 
+// While compiling, V8 follows every path through neighbouring optional parts. For `(?:a?|b?)` written 40 times that
+// is 2^40 paths, and no time limit can interrupt it. It looks no further than a back-reference, so each fork is
+// followed by one to an empty group, which always matches.
+const BARRIER = "\\k<barrier>";
+const BARRIER_GROUP = "(?<barrier>)";
+
 function unicodeAnchors(): Anchors {
   const word = setSource(shorthandClass("w", true) ?? []);
   const edge = `(?:(?<=${word})(?!${word})|(?<!${word})(?=${word}))`;
@@ -25,9 +31,10 @@ export function nativeEngine(pattern: Pattern): (proposal: string) => string | n
   refuseWhatRegExpMisreads(pattern);
   const nodes = nodesIn(pattern.root);
   const hasWordEdge = nodes.some((node) => node.kind === "anchor" && node.anchor.endsWith("word-edge"));
-  const { source, outputGroups } = translate(pattern, pattern.unicode && hasWordEdge ? unicodeAnchors() : ANCHORS);
+  const anchors = pattern.unicode && hasWordEdge ? unicodeAnchors() : ANCHORS;
+  const { source, outputGroups } = translate(pattern, anchors, BARRIER);
   const folds = nodes.some((node) => node.kind === "reference" && node.ignoreCase);
-  const compiled = new RegExp(source, "dgu");
+  const compiled = new RegExp(source + BARRIER_GROUP, "dgu");
 
   return (proposal) => {
     const text = folds ? foldCase(proposal, pattern.unicode) : proposal;

@@ -3,7 +3,7 @@ import type { CharSet } from "./char-set";
 import { type Anchor, invalid, type Node, type Pattern, type Repeat, unsupported } from "./syntax";
 
 /** Bounds the time either engine takes to compile, which no time limit can interrupt. */
-const MAX_SOURCE_LENGTH = 100_000;
+const MAX_SOURCE_LENGTH = 200_000;
 
 export type Anchors = Record<Anchor, string>;
 
@@ -30,16 +30,19 @@ export function setSource(set: CharSet): string {
 
 const isSurrogate = (code: number) => code >= 0xd800 && code <= 0xdfff;
 
-/** Writes a pattern in the syntax that re2js and RegExp share. They differ only in their anchors. */
-export function translate(pattern: Pattern, anchors: Anchors): Translation {
+/** Writes a pattern in the syntax that re2js and RegExp share. `afterFork` follows each part that can branch. */
+export function translate(pattern: Pattern, anchors: Anchors, afterFork = ""): Translation {
   const inUse = groupsInUse(pattern.root);
   // Groups are renumbered: unused ones are dropped, and loops and atomic groups add their own.
   const copiesOfGroup = new Map<number, number[]>();
   let written = 0;
+  let length = 0;
 
   function write(node: Node): string {
-    const source = writeNode(node);
-    if (source.length > MAX_SOURCE_LENGTH) throw invalid("The pattern is too complex. Split it into several rows.");
+    const lengthBefore = length;
+    const source = writeNode(node) + (["choice", "repeat", "anchor", "look"].includes(node.kind) ? afterFork : "");
+    length = lengthBefore + source.length;
+    if (length > MAX_SOURCE_LENGTH) throw invalid("The pattern is too complex. Split it into several rows.");
     return source;
   }
 
