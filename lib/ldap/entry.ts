@@ -1,5 +1,8 @@
 import type { Attribute, SearchEntry } from "ldapts";
 
+/** A value that holds a NUL is binary data that happens to be valid UTF-8. */
+const isText = (value: unknown): value is string => typeof value === "string" && !value.includes("\0");
+
 /** A search result whose attributes are found by lower-case name, however the server spelled them. */
 export class Entry {
   readonly dn: string;
@@ -31,13 +34,12 @@ export class Entry {
     return this.unfinished?.entries().next().value;
   }
 
-  /** The values that are text. One holding a NUL is binary data that happens to be valid UTF-8. */
+  /** The values that are text. The list is not copied when all of them are, which spares a large read much garbage. */
   texts(name: string): string[] {
-    const texts: string[] = [];
-    for (const part of this.attributes.get(name) ?? []) {
-      for (const value of part.values) if (typeof value === "string" && !value.includes("\0")) texts.push(value);
-    }
-    return texts;
+    const parts = this.attributes.get(name) ?? [];
+    const values: unknown[] =
+      parts.length > 1 ? parts.flatMap<unknown>((part) => part.values) : (parts[0]?.values ?? []);
+    return values.every(isText) ? values : values.filter(isText);
   }
 
   bytes(name: string): Buffer[] {

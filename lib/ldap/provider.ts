@@ -1,0 +1,37 @@
+import { isProblem, Problem } from "@/lib/model/errors";
+import type { LdapSettings } from "@/lib/model/ldap-settings";
+import type { Connection, Provider } from "@/lib/model/provider";
+import { authenticate } from "./authenticate";
+import { probeDirectory } from "./probe";
+import { readDirectory } from "./read-directory";
+
+const targetOf = ({ settings, secret }: Connection<LdapSettings>) => ({ settings, bindPassword: secret });
+
+function renameSecretField(error: unknown): never {
+  throw isProblem(error) && error.field === "bindPassword" ? new Problem(error.code, error.message, "secret") : error;
+}
+
+export const ldapProvider: Provider<LdapSettings> = {
+  async probe(connection) {
+    const { url, kind, people, groups, warnings } = await probeDirectory(targetOf(connection)).catch(renameSecretField);
+    return {
+      message: `Connected to ${url} (${kind === "openldap" ? "LDAP" : "Active Directory"}).`,
+      people: people.map(({ name, username, email, groups }) => ({ name, username, email, groups })),
+      groups: groups.map((group) => group.dn),
+      warnings,
+    };
+  },
+
+  async readAll(connection, onProgress) {
+    const { attributes } = connection;
+    const reading = await readDirectory(targetOf(connection), { attributes, onProgress }).catch(renameSecretField);
+    for (const person of reading.people) person.asked = attributes;
+    return reading;
+  },
+
+  async checkPassword(connection, login, password) {
+    const { attributes } = connection;
+    const check = await authenticate(targetOf(connection), login, password, { attributes }).catch(renameSecretField);
+    return check.outcome === "proven" ? { ...check, person: { ...check.person, asked: attributes } } : check;
+  },
+};
