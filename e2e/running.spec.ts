@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
+import { writeFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import { test as base, expect } from "@playwright/test";
 import { layoutOf } from "@/lib/db/embedded/layout";
@@ -49,6 +50,16 @@ test("the web server, the worker and the database each come back after being kil
     await expect.poll(() => childrenOf(roleward, program).filter((pid) => pid !== killed)).toHaveLength(1);
     await expect.poll(() => healthOf(roleward)).toBe(200);
   }
+});
+
+test("everything follows the database when it has to come back on another port", async ({ roleward }) => {
+  const layout = layoutOf(roleward.dataDir);
+  const before = findPostmaster(layout);
+  // The supervisor then prefers a port that is taken: the web server's.
+  writeFileSync(layout.lastPort, new URL(roleward.url).port);
+  process.kill(Number(before?.pid), "SIGINT");
+  await expect.poll(() => findPostmaster(layout)?.pid ?? before?.pid).not.toBe(before?.pid);
+  await expect.poll(() => healthOf(roleward)).toBe(200);
 });
 
 test("Ctrl-C leaves nothing running, however often it is pressed", async ({ roleward }) => {

@@ -19,5 +19,13 @@ export const installPackages = {
   isFresh: () => packagesMatch(inProject("package-lock.json"), inProject("node_modules/.package-lock.json")),
   // The build tools are dev packages, which NODE_ENV=production would leave out.
   run: () =>
-    runTool("npm", ["ci", "--include=dev", "--include=optional", "--no-audit", "--no-fund", "--loglevel=error"]),
+    runTool("npm", [
+      "ci",
+      "--include=dev",
+      "--include=optional",
+      "--no-audit",
+      "--no-fund",
+      "--no-update-notifier",
+      "--loglevel=error",
+    ]),
 };

@@ -6,7 +6,7 @@ import { chromium } from "@playwright/test";
 const projectRoot = path.resolve(import.meta.dirname, "../..");
 const unpacked = path.join(projectRoot, ".cache/chromium");
 const unpackedLauncher = path.join(unpacked, "run");
-const debianPackages = ["--no-install-recommends", "chromium", "fonts-liberation"];
+const debianPackages = ["--no-install-recommends", "chromium", "chromium-common", "fonts-liberation"];
 
 /** The path of a Chromium that runs here, fetching one if there is none. */
 export function ensureBrowser(): string {

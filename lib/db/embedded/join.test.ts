@@ -1,6 +1,6 @@
-import { type ChildProcess, spawn } from "node:child_process";
+import { type ChildProcess, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, chownSync, cpSync, mkdirSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { cpSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { createInterface } from "node:readline";
@@ -149,10 +149,8 @@ if (isRoot) {
       if (!account) throw new Error('This test needs the account "nobody".');
       const home = mkdtempSync(path.join(tmpdir(), "roleward-user-"));
       onTestFinished(() => rmSync(home, { recursive: true }));
-      chmodSync(home, 0o755);
       await installClient(home);
-      mkdirSync(path.join(home, "data"), 0o700);
-      chownSync(path.join(home, "data"), account.uid, account.gid);
+      execFileSync("chown", ["-hR", `${account.uid}:${account.gid}`, home]);
 
       const user = await startClient(home, account);
       const root = await join(path.join(home, "data"));
