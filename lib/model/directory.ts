@@ -13,6 +13,8 @@ export interface SourcePerson {
   /** DNs of every group the person is in, as the groups spell them, sorted. */
   groups: string[];
   attributes: Attributes;
+  /** The attributes a directory was asked for. Any other is unknown, rather than missing. */
+  asked?: string[];
 }
 
 export interface SourceGroup {

@@ -21,6 +21,8 @@ const handle = app.getRequestHandler();
 // Idle connections outlast a proxy's usual minute, so that it never reuses one we are closing.
 const server = createServer({ keepAliveTimeout: 65_000 }, (request, response) => {
   settleForwarding(request.headers, request.socket.remoteAddress ?? "", environment);
+  // Pages cannot see their own address, and need it to come back after a sign-in.
+  request.headers["x-roleward-path"] = request.url;
   const policy = contentSecurityPolicy();
   // Next.js takes the nonce for its scripts from the request.
   request.headers["content-security-policy"] = policy;

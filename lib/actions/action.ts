@@ -1,0 +1,37 @@
+import type { z } from "zod";
+import { admitVisit } from "@/lib/auth/viewer";
+import { isProblem } from "@/lib/model/errors";
+import { parse } from "@/lib/model/parse";
+import type { Access } from "@/lib/model/permissions";
+import type { Action, Result } from "@/lib/model/result";
+import type { Context } from "@/lib/services/context";
+
+async function attempt<Value>(work: () => Promise<Value>): Promise<Result<Value>> {
+  try {
+    return { ok: true, value: await work() };
+  } catch (error) {
+    if (!isProblem(error)) throw error;
+    return { ok: false, code: error.code, message: error.message, field: error.field };
+  }
+}
+
+/** Makes a server action: checks access, parses the input, and calls one service. */
+export function action<Schema extends z.ZodType, Value>(
+  access: Access,
+  schema: Schema,
+  service: (context: Context, input: z.output<Schema>) => Promise<Value>,
+): Action<z.input<Schema>, Value> {
+  return async (input) =>
+    attempt(async () => {
+      const { context } = await admitVisit(access, (path) => `an action on ${path}`);
+      return service(context, parse(schema, input));
+    });
+}
+
+/** For the few actions whose input is itself the proof: a password, or a one-time token. */
+export function publicAction<Schema extends z.ZodType, Value>(
+  schema: Schema,
+  service: (input: z.output<Schema>) => Promise<Value>,
+): Action<z.input<Schema>, Value> {
+  return async (input) => attempt(() => service(parse(schema, input)));
+}

@@ -1,0 +1,21 @@
+"use server";
+
+import { idInput } from "@/lib/model/account";
+import { bypassInput, roleProtectionInput, userProtectionInput } from "@/lib/model/protections";
+import { saveSettingsInput } from "@/lib/model/settings";
+import {
+  CHANGING_SETTINGS,
+  PROTECTING,
+  protectUser,
+  saveBypass,
+  saveRoleProtection,
+  saveSettings,
+  saveUserProtection,
+} from "@/lib/services/protection/edit";
+import { action } from "./action";
+
+export const protectUserAction = action(PROTECTING, idInput, protectUser);
+export const saveUserProtectionAction = action(PROTECTING, userProtectionInput, saveUserProtection);
+export const saveRoleProtectionAction = action(PROTECTING, roleProtectionInput, saveRoleProtection);
+export const saveBypassAction = action(PROTECTING, bypassInput, saveBypass);
+export const saveSettingsAction = action(CHANGING_SETTINGS, saveSettingsInput, saveSettings);

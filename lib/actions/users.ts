@@ -1,0 +1,41 @@
+"use server";
+
+import { z } from "zod";
+import {
+  cancelAccountInput,
+  createAccountInput,
+  grantInput,
+  idInput,
+  revokeInput,
+  updateAccountInput,
+} from "@/lib/model/account";
+import { bulkInput } from "@/lib/model/job";
+import { startJob } from "@/lib/services/jobs/control";
+import {
+  ASSIGNING,
+  cancelAccount,
+  createAccount,
+  grantRole,
+  revokeRole,
+  unlinkIdentity,
+  updateAccount,
+} from "@/lib/services/users/edit";
+import { makePasswordLink } from "@/lib/services/users/password-link";
+import { action } from "./action";
+
+export const createAccountAction = action(["administer-users"], createAccountInput, createAccount);
+export const passwordLinkAction = action(["administer-users"], idInput, makePasswordLink);
+export const grantRoleAction = action(ASSIGNING, grantInput, grantRole);
+export const revokeRoleAction = action(ASSIGNING, revokeInput, revokeRole);
+export const bulkAction = action(["administer-users", ...ASSIGNING], bulkInput, (context, input) =>
+  startJob(context, "bulk", input),
+);
+
+// People use these on their own account too. For anyone else's, the services ask for administer-users.
+export const updateAccountAction = action("signed-in", updateAccountInput, updateAccount);
+export const cancelAccountAction = action("signed-in", cancelAccountInput, cancelAccount);
+export const unlinkIdentityAction = action(
+  "signed-in",
+  z.strictObject({ accountId: z.uuid(), sourceId: z.uuid() }),
+  unlinkIdentity,
+);

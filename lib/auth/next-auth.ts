@@ -1,0 +1,83 @@
+import NextAuth, { CredentialsSignin, type NextAuthConfig, type User } from "next-auth";
+import Credentials from "next-auth/providers/credentials";
+import { log } from "@/lib/config/log";
+import { digest } from "@/lib/crypto/tokens";
+import { signInInput } from "@/lib/model/account";
+import { isProblem, type Problem } from "@/lib/model/errors";
+import { parse } from "@/lib/model/parse";
+import { signInWithPassword } from "@/lib/services/sign-in/password";
+import { type Client, SESSION_SECONDS } from "@/lib/services/sign-in/sessions";
+import { runtime } from "./runtime";
+
+/** next-auth passes on only its own kind of error, so a Problem travels inside one. */
+class Refused extends CredentialsSignin {
+  constructor(readonly problem: Problem) {
+    super();
+  }
+}
+
+export const clientOf = (headers: Headers): Client => ({
+  address: headers.get("x-roleward-client") ?? "unknown",
+  userAgent: headers.get("user-agent") ?? "",
+});
+
+/** The token holds a session's id and nothing else. All that matters is looked up on each request. */
+async function asUser(open: () => Promise<string>): Promise<User> {
+  try {
+    return { id: await open() };
+  } catch (error) {
+    throw isProblem(error) ? new Refused(error) : error;
+  }
+}
+
+export function cookieSettings(purpose: string) {
+  const { environment, dependencies } = runtime();
+  const secure = environment.publicUrl.startsWith("https:");
+  // Browsers share cookies between ports, so sites side by side each need their own name.
+  const site = digest(dependencies.keys.check.toString("base64")).slice(0, 6);
+  return {
+    name: `${secure ? "__Host-" : ""}roleward-${purpose}-${site}`,
+    options: { httpOnly: true, sameSite: "lax", path: "/", secure },
+  } as const;
+}
+
+function configure(): NextAuthConfig {
+  const { dependencies } = runtime();
+  return {
+    secret: dependencies.keys.session.toString("base64"),
+    trustHost: true,
+    session: { strategy: "jwt", maxAge: SESSION_SECONDS },
+    cookies: { sessionToken: cookieSettings("session"), callbackUrl: cookieSettings("return") },
+    providers: [
+      Credentials({
+        id: "password",
+        authorize: (credentials, request) =>
+          asUser(() => signInWithPassword(dependencies, parse(signInInput, credentials), clientOf(request.headers))),
+      }),
+    ],
+    callbacks: { session: ({ session, token }) => ({ expires: session.expires, user: { id: token.sub } }) },
+    // Refused sign-ins are in the history, and an unreadable cookie only means signed out.
+    logger: {
+      error: (err) =>
+        log[err instanceof Refused || ("type" in err && err.type === "JWTSessionError") ? "debug" : "error"](
+          { err },
+          "Sign-in",
+        ),
+    },
+  };
+}
+
+// Its HTTP endpoints are not mounted: server actions and the sign-in routes are the only ways in.
+const nextAuth = NextAuth(configure);
+
+export const sessionIdFromCookie = async (): Promise<string | undefined> => (await nextAuth.auth())?.user?.id;
+
+export async function signIn(provider: string, credentials: Record<string, string>): Promise<void> {
+  try {
+    await nextAuth.signIn(provider, { ...credentials, redirect: false, redirectTo: "/" });
+  } catch (error) {
+    throw (error as Partial<Refused>).problem ?? error;
+  }
+}
+
+export const clearSessionCookie = (): Promise<unknown> => nextAuth.signOut({ redirect: false, redirectTo: "/" });

@@ -1,0 +1,69 @@
+import { z } from "zod";
+import { type ErrorCode, isProblem, Problem } from "@/lib/model/errors";
+import type { Access } from "@/lib/model/permissions";
+import type { Search } from "./page";
+import { admitVisit, type Visit } from "./viewer";
+
+export const HTTP_STATUS: Record<ErrorCode, number> = {
+  invalid: 400,
+  "signed-out": 401,
+  forbidden: 403,
+  "not-found": 404,
+  stale: 409,
+  conflict: 409,
+  "rate-limited": 429,
+  unreachable: 502,
+};
+
+export interface RouteVisit extends Visit {
+  id: string;
+  search: Search;
+  request: Request;
+}
+
+/** Makes a handler that the console reads from. It answers with JSON unless given a Response. */
+export function consoleRoute(access: Access, handle: (visit: RouteVisit) => Promise<unknown>) {
+  return async (request: Request, { params }: { params?: Promise<{ id?: string }> }): Promise<Response> => {
+    const headers = { "Cache-Control": "no-store" };
+    try {
+      const visit = await admitVisit(access, (path) => `the route ${path}`);
+      const id = (await params)?.id ?? "";
+      if (id && !z.uuid().safeParse(id).success) throw new Problem("not-found", "There is nothing at this address.");
+      const result = await handle({
+        ...visit,
+        id,
+        request,
+        search: Object.fromEntries(new URL(request.url).searchParams),
+      });
+      return result instanceof Response ? result : Response.json(result, { headers });
+    } catch (error) {
+      if (!isProblem(error)) throw error;
+      return Response.json(
+        { code: error.code, message: error.message, field: error.field },
+        { status: HTTP_STATUS[error.code], headers },
+      );
+    }
+  };
+}
+
+/** Streams a file. The first piece is fetched before answering, so that a refusal is still an error and not half a file. */
+export async function download(name: string, type: string, pieces: AsyncGenerator<string>): Promise<Response> {
+  let next: IteratorResult<string> | undefined = await pieces.next();
+  const body = new ReadableStream<Uint8Array>({
+    async pull(controller) {
+      const piece = next ?? (await pieces.next());
+      next = undefined;
+      if (piece.done) controller.close();
+      else controller.enqueue(Buffer.from(piece.value));
+    },
+    cancel: async () => void (await pieces.return(undefined)),
+  });
+  const disposition = `attachment; filename="${name.replace(/[^\w.-]/g, "_")}"`;
+  return new Response(body, {
+    headers: {
+      "Content-Type": `${type}; charset=utf-8`,
+      "Content-Disposition": disposition,
+      "Cache-Control": "no-store",
+    },
+  });
+}

@@ -1,0 +1,69 @@
+import { Command, CommanderError } from "commander";
+import { log } from "@/lib/config/log";
+import { isProblem } from "@/lib/model/errors";
+import { check } from "./commands/check";
+import { configApply } from "./commands/config";
+import { demo } from "./commands/demo";
+import { recover } from "./commands/recover";
+import { start } from "./commands/start";
+import { sync } from "./commands/sync";
+import { usersList } from "./commands/users";
+import { answer, EXIT, note } from "./output";
+
+const program = new Command("roleward")
+  .description("Decides who holds which role, and who may change whose account.")
+  .option("--json", "print one JSON value on standard output")
+  .configureHelp({ showGlobalOptions: true })
+  .exitOverride()
+  // --json may stand anywhere on the line, and commands read it among their own options.
+  .hook("preAction", (root, command) => void command.setOptionValue("json", root.opts().json));
+
+const DRY_RUN = ["--dry-run", "show the changes and apply none"] as const;
+
+program.command("start").description("run the database, the worker and the web server").action(start);
+program.command("demo").description("run a sample site with its own OpenLDAP").action(demo);
+
+const config = program.command("config").description("keep roles, sources, profiles and protections in a file");
+config
+  .command("apply <file>")
+  .description("create or update what the file names")
+  .option(...DRY_RUN)
+  .action(configApply);
+
+program
+  .command("sync <source>")
+  .description("read a directory and run its profiles")
+  .option(...DRY_RUN)
+  .option("--release", "apply it even if the guard would hold it")
+  .action(sync);
+
+const users = program.command("users").description("work with accounts");
+users.command("list").description("list every account with its roles").action(usersList);
+
+program
+  .command("check <actor> <targets...>")
+  .description("say what one account may change on others, and why")
+  .action(check);
+program
+  .command("recover [username]")
+  .description("unblock an account (root by default) and print a link to set its password")
+  .action(recover);
+
+// A reader such as `head` may leave early, which is no fault.
+process.stdout.on("error", (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === "EPIPE" ? EXIT.done : EXIT.failed),
+);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  } else {
+    if (!isProblem(error)) log.error({ err: error }, "Unexpected fault");
+    const message = isProblem(error) ? error.message : "An unexpected fault stopped the command.";
+    note(message);
+    await answer(program.opts(), { error: message }, () => []);
+    process.exitCode = EXIT.failed;
+  }
+}

@@ -1,0 +1,31 @@
+import { type Environment, readEnvironment } from "@/lib/config/environment";
+import { openDatabase } from "@/lib/db/open";
+import type { Context } from "@/lib/services/context";
+import { openDependencies } from "@/lib/services/dependencies";
+import { commandLineActor, prepareSite } from "@/lib/services/set-up/set-up";
+
+export interface CommandSite {
+  context: Context;
+  environment: Environment;
+  databaseUrl: string;
+}
+
+/** Runs a command as root on a migrated database, which is started for it if the server is not running. */
+export async function withSite<Result>(
+  work: (site: CommandSite) => Promise<Result>,
+  environment = readEnvironment(),
+): Promise<Result> {
+  const database = await openDatabase(environment);
+  try {
+    const dependencies = openDependencies(environment, database.url);
+    try {
+      await prepareSite(dependencies, environment.adminPassword);
+      const context = { ...dependencies, actor: await commandLineActor(dependencies.db) };
+      return await work({ context, environment, databaseUrl: database.url });
+    } finally {
+      await dependencies.close();
+    }
+  } finally {
+    await database.close();
+  }
+}

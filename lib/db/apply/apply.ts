@@ -1,0 +1,44 @@
+import type { Actor } from "@/lib/model/actor";
+import { type Change, type ChangeKind, type ChangeOf, isAccountChange } from "@/lib/model/change";
+import type { World } from "@/lib/model/world";
+import type { Db } from "../client";
+import { writeAccounts } from "./accounts";
+import { writeGrants } from "./grants";
+import { writeConflicts, writeIdentities } from "./identities";
+import { writeSessions } from "./sessions";
+import { createRoles, writeSiteChange } from "./site";
+import { writeUserRules } from "./user-rules";
+
+const DELETIONS: readonly ChangeKind[] = ["role.delete", "profile.delete", "source.delete"];
+
+/**
+ * Writes changes that the rule engine has accepted, table by table. `outcome` is the world after them.
+ * The caller holds the write lock, and appends their history entries in the same transaction.
+ */
+export async function apply(
+  db: Db,
+  changes: readonly Change[],
+  outcome: World,
+  by: { actor: Actor; personId: string | null },
+): Promise<void> {
+  const siteChanges = changes.filter((change) => !isAccountChange(change));
+  const accountChanges = changes.filter(isAccountChange);
+  // Rows of a deleted account go with it.
+  const surviving = accountChanges.filter((change) => outcome.accounts.has(change.target.id));
+
+  await createRoles(db, ofKinds(siteChanges, "role.create"));
+  for (const change of siteChanges) if (!DELETIONS.includes(change.kind)) await writeSiteChange(db, change, by.actor);
+
+  await writeAccounts(db, accountChanges, outcome.accounts);
+  await writeIdentities(db, ofKinds(surviving, "identity.link", "identity.update", "identity.unlink"));
+  await writeGrants(db, ofKinds(surviving, "grant.add", "grant.update", "grant.remove"));
+  await writeUserRules(db, ofKinds(surviving, "protection.user", "bypass.user"));
+  await writeSessions(db, surviving, by.personId);
+  await writeConflicts(db, ofKinds(siteChanges, "conflict.record", "conflict.close"));
+
+  // Last, once nothing points at them.
+  for (const change of siteChanges) if (DELETIONS.includes(change.kind)) await writeSiteChange(db, change, by.actor);
+}
+
+const ofKinds = <Kind extends ChangeKind>(changes: readonly Change[], ...kinds: Kind[]) =>
+  changes.filter((change): change is ChangeOf<Kind> => kinds.includes(change.kind as Kind));

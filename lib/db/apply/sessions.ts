@@ -1,0 +1,57 @@
+import type { AccountChange } from "@/lib/model/change";
+import { storable } from "@/lib/model/names";
+import type { Db } from "../client";
+import { listOf, recordset } from "../sql";
+
+/** Sign-ins and password links, including those that end because the credentials behind them changed. */
+export async function writeSessions(db: Db, changes: readonly AccountChange[], issuerId: string | null): Promise<void> {
+  const signedOut: string[] = [];
+  const spared: string[] = [];
+  const unlinked: { account: string; source: string }[] = [];
+
+  for (const change of changes) {
+    const accountId = change.target.id;
+    switch (change.kind) {
+      case "account.status":
+      case "account.cancel":
+        if (change.after.status === "blocked") signedOut.push(accountId);
+        break;
+      case "account.local-password":
+        if (!change.after.localPassword) signedOut.push(accountId);
+        break;
+      case "account.password":
+        signedOut.push(accountId);
+        if (change.hidden.keepSessionId) spared.push(change.hidden.keepSessionId);
+        break;
+      case "identity.unlink":
+        unlinked.push({ account: accountId, source: change.source.id });
+        break;
+      case "account.password-link": {
+        const link = { ...change.after, ...change.hidden, issuerId };
+        await db.passwordLink.upsert({ where: { accountId }, create: { accountId, ...link }, update: link });
+        break;
+      }
+      case "session.open": {
+        const { method, address, userAgent, expiresAt } = change.after;
+        const data = { ...change.hidden, accountId, method, address, userAgent: storable(userAgent), expiresAt };
+        await db.session.create({ data });
+        await db.account.update({ where: { id: accountId }, data: { lastSignInAt: new Date() }, select: { id: true } });
+        break;
+      }
+      case "session.close":
+        await db.session.deleteMany({ where: { id: change.hidden.id, accountId } });
+        break;
+    }
+  }
+
+  if (signedOut.length > 0) {
+    const accounts = listOf(signedOut, "uuid");
+    await db.$executeRaw`DELETE FROM session WHERE account_id IN ${accounts} AND id NOT IN ${listOf(spared, "uuid")}`;
+    await db.$executeRaw`DELETE FROM password_link WHERE account_id IN ${accounts}`;
+  }
+  if (unlinked.length > 0) {
+    await db.$executeRaw`
+      DELETE FROM session s USING ${recordset(unlinked, "account uuid, source uuid")}
+      WHERE s.account_id = r.account AND s.source_id = r.source`;
+  }
+}

@@ -1,0 +1,66 @@
+import type { AccountState } from "@/lib/model/world";
+import type { Db } from "./client";
+import { isoTime, listOf, type Sql, sql } from "./sql";
+
+type Row = Omit<AccountState, "isRoot"> & { isRoot: boolean };
+
+/** Accounts with all that the rules need. `picked` is a query over `account` that chooses and orders them. */
+export async function loadAccountsFrom(db: Db, picked: Sql): Promise<AccountState[]> {
+  // One JSON text for the lot: decoding row by row in the client costs several times as much.
+  const [result] = await db.$queryRaw<{ accounts: string | null }[]>`
+    SELECT json_agg(r)::text AS accounts FROM (
+      SELECT a.id, a.username, a.email, a.status, a.blocked_by AS "blockedBy", a.local_password AS "localPassword",
+        a.is_root AS "isRoot", a.fields,
+        (SELECT cells FROM user_protection WHERE account_id = a.id) AS protection,
+        (SELECT cells FROM user_bypass WHERE account_id = a.id) AS bypass,
+        (SELECT coalesce(json_strip_nulls(json_agg(g)), '[]') FROM (
+          SELECT role_id AS "roleId", origin, granted_by AS "grantedBy", row, matched,
+            nullif(from_match, false) AS "fromMatch", ${isoTime(sql`expires_at`)} AS "expiresAt"
+          FROM role_grant WHERE account_id = a.id ORDER BY role_id, origin) g) AS grants,
+        (SELECT coalesce(json_agg(i), '[]') FROM (
+          SELECT source_id AS "sourceId", external_id AS "externalId", name, state,
+            created_account AS "createdAccount", fingerprint
+          FROM identity WHERE account_id = a.id ORDER BY source_id) i) AS identities
+      FROM (${picked}) a) r`;
+  const rows: Row[] = JSON.parse(result?.accounts ?? "[]");
+  return rows.map(({ isRoot, ...account }) => (isRoot ? { ...account, isRoot } : account));
+}
+
+export async function loadAccounts(db: Db, ids: Iterable<string>): Promise<AccountState[]> {
+  const list = [...ids];
+  return list.length === 0 ? [] : loadAccountsFrom(db, sql`SELECT * FROM account WHERE id IN ${listOf(list, "uuid")}`);
+}
+
+export const loadAccount = async (db: Db, id: string): Promise<AccountState | undefined> =>
+  (await loadAccounts(db, [id]))[0];
+
+export const loadAccountsByKey = (db: Db, usernameKeys: Iterable<string>): Promise<AccountState[]> =>
+  loadAccountsFrom(db, sql`SELECT * FROM account WHERE username_key IN ${listOf(usernameKeys, "text")}`);
+
+const PAGE = 2000;
+
+/** Every account that meets `condition` (over the alias `a`), a page at a time, in username order. */
+export async function* pagesOfAccounts(db: Db, condition: Sql): AsyncGenerator<AccountState[]> {
+  // The ids are fixed first, so an account renamed meanwhile is neither missed nor met twice.
+  const [row] = await db.$queryRaw<{ ids: string | null }[]>`
+    SELECT string_agg(a.id::text, ',' ORDER BY a.username_key) AS ids FROM account a WHERE ${condition}`;
+  const ids = row?.ids?.split(",") ?? [];
+  for (let start = 0; start < ids.length; start += PAGE) {
+    const page = listOf(ids.slice(start, start + PAGE), "uuid");
+    yield loadAccountsFrom(db, sql`SELECT * FROM account WHERE id IN ${page} ORDER BY username_key`);
+  }
+}
+
+/** The id of the account that holds each of these name keys. */
+export async function loadHolders(
+  db: Db,
+  name: "username" | "email",
+  keys: Iterable<string>,
+): Promise<Map<string, string>> {
+  const list = [...keys];
+  if (list.length === 0) return new Map();
+  const column = name === "username" ? sql`username_key` : sql`email_key`;
+  const rows = await db.$queryRaw<{ key: string; id: string }[]>`
+    SELECT ${column} AS key, id::text FROM account WHERE ${column} IN ${listOf(list, "text")}`;
+  return new Map(rows.map((row) => [row.key, row.id]));
+}

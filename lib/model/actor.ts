@@ -1,0 +1,23 @@
+export const CHANNELS = ["console", "cli", "api", "schedule", "sign-in", "system"] as const;
+export type Channel = (typeof CHANNELS)[number];
+
+export const CHANNEL_LABELS: Record<Channel, string> = {
+  console: "Console",
+  cli: "Command line",
+  api: "API",
+  schedule: "Schedule",
+  "sign-in": "Sign-in",
+  system: "System",
+};
+
+/** Who is asking. It carries no permissions: those are read afresh for every request and every chunk of a job. */
+export type Actor = { name: string; channel: Channel } & (
+  | { type: "account"; id: string; sessionId?: string; withheld?: string[] }
+  | { type: "system" }
+  | { type: "anonymous" }
+);
+
+export const SYSTEM: Actor = { type: "system", name: "Roleward", channel: "system" };
+export const ANONYMOUS: Actor = { type: "anonymous", name: "Someone not signed in", channel: "sign-in" };
+
+export const actorId = (actor: Actor): string | null => (actor.type === "account" ? actor.id : null);

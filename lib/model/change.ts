@@ -1,0 +1,188 @@
+import type { Fields, Status } from "./account";
+import type { SourcePerson } from "./directory";
+import type { ProfileDefinition, VersionState } from "./profile";
+import type { BypassRow, Protection, ProtectionRow } from "./protections";
+import type { RoleValue } from "./role";
+import type { Settings } from "./settings";
+import type { SourceValue } from "./source";
+
+export interface Ref {
+  id: string;
+  name: string;
+}
+
+export type TargetType = "account" | "role" | "source" | "profile" | "settings" | "job" | "site";
+
+export interface StatusValue {
+  status: Status;
+  /** BY_PERSON, or the id of a source. */
+  blockedBy: string | null;
+}
+
+export interface AccountValue extends StatusValue {
+  username: string;
+  email: string | null;
+  localPassword: boolean;
+  fields: Fields;
+  isRoot?: true;
+}
+
+export interface GrantValue {
+  /** BY_PERSON, or the id of a profile. */
+  origin: string;
+  grantedBy?: string;
+  row?: string;
+  matched?: string;
+  fromMatch?: true;
+  expiresAt?: string;
+}
+
+export type IdentityState = "present" | "disabled" | "gone";
+
+export interface IdentityValue {
+  externalId: string;
+  name: string;
+  state: IdentityState;
+  createdAccount: boolean;
+  fingerprint: string;
+}
+
+export interface ConflictValue {
+  externalId: string;
+  username: string;
+  accountId: string;
+  cause: string;
+  ignored: boolean;
+  fingerprint: string;
+}
+
+export interface SessionValue {
+  method: string;
+  address: string;
+  userAgent: string;
+  expiresAt: string;
+}
+
+interface VersionStep {
+  number: number;
+  state: VersionState;
+  comment?: string;
+}
+
+interface Of<Kind extends string, Before, After> {
+  kind: Kind;
+  /** The account, role, source or profile; the kind says which. */
+  target: Ref;
+  before: Before;
+  after: After;
+  reason?: string;
+}
+
+/** `hidden` is needed to apply a change, but never reaches the history or a browser. */
+type Hiding<Hidden> = { hidden: Hidden };
+type OfRole = { role: Ref };
+type OfSource = { source: Ref };
+
+export type AccountChange =
+  | (Of<"account.create", null, AccountValue> & Partial<Hiding<{ passwordHash: string }>>)
+  | Of<"account.username", { username: string }, { username: string }>
+  | Of<"account.email", { email: string | null }, { email: string | null }>
+  | Of<"account.status", StatusValue, StatusValue>
+  | Of<"account.fields", Fields, Fields>
+  | Of<"account.local-password", { localPassword: boolean }, { localPassword: boolean }>
+  | (Of<"account.password", null, null> & Hiding<{ passwordHash: string; keepSessionId?: string }>)
+  | (Of<"account.password-link", null, { expiresAt: string }> & Hiding<{ tokenHash: string }>)
+  | Of<"account.cancel", StatusValue, StatusValue>
+  | Of<"account.delete", AccountValue, null>
+  | (Of<"grant.add", null, GrantValue> & OfRole)
+  | (Of<"grant.update", GrantValue, GrantValue> & OfRole)
+  | (Of<"grant.remove", GrantValue, null> & OfRole)
+  | (Of<"identity.link", null, IdentityValue> & OfSource & Hiding<{ person: SourcePerson }>)
+  | (Of<"identity.update", IdentityValue, IdentityValue> & OfSource & Hiding<{ person?: SourcePerson }>)
+  | (Of<"identity.unlink", IdentityValue, null> & OfSource)
+  | Of<"protection.user", ProtectionRow | null, ProtectionRow | null>
+  | Of<"bypass.user", BypassRow | null, BypassRow | null>
+  | (Of<"session.open", null, SessionValue> &
+      Hiding<{ id: string; sourceId?: string; ticketHash?: string; withheld?: string[] }>)
+  | (Of<"session.close", null, null> & Hiding<{ id: string }>);
+
+type Revised = SourceValue & { revision: number; secretChanged?: true };
+
+export type SiteChange =
+  | Of<"role.create", null, RoleValue>
+  | Of<"role.update", RoleValue, RoleValue>
+  | Of<"role.delete", RoleValue, null>
+  | Of<"protection.role", { protections: Protection[] }, { protections: Protection[] }>
+  | Of<"settings.update", Partial<Settings>, Partial<Settings>>
+  | (Of<"source.create", null, Revised> & Hiding<{ secret: string | null }>)
+  | (Of<"source.update", Revised, Revised> & Hiding<{ secret?: string | null }>)
+  | Of<"source.delete", SourceValue, null>
+  | Of<"bypass.source", BypassRow, BypassRow>
+  | (Of<"conflict.record", ConflictValue | null, ConflictValue> & Hiding<{ person: SourcePerson }>)
+  | Of<"conflict.close", ConflictValue, null>
+  | (Of<"profile.create", null, { name: string }> & OfSource)
+  | Of<"profile.rename", { name: string }, { name: string }>
+  | Of<"profile.delete", { name: string }, null>
+  | Of<"profile.draft", ({ number: number } & ProfileDefinition) | null, { number: number } & ProfileDefinition>
+  | Of<"profile.submit" | "profile.approve" | "profile.reject" | "profile.publish", VersionStep, VersionStep>;
+
+/** What, to whom, before, after and why. Every write to people and rules is one of these. */
+export type Change = AccountChange | SiteChange;
+export type ChangeKind = Change["kind"];
+export type ChangeOf<Kind extends ChangeKind> = Change extends infer Each
+  ? Each extends { kind: infer EachKind }
+    ? Kind extends EachKind
+      ? Each
+      : never
+    : never
+  : never;
+
+/** Things that are recorded but change no person or rule. */
+export type EventKind = "sign-in.failed" | "access.denied" | `job.${JobEvent}`;
+type JobEvent = "start" | "apply" | "release" | "hold" | "discard" | "cancel" | "finish" | "fail";
+export type EntryKind = ChangeKind | EventKind;
+
+const TARGET_TYPES: Record<string, TargetType> = {
+  role: "role",
+  "protection.role": "role",
+  source: "source",
+  "bypass.source": "source",
+  conflict: "source",
+  profile: "profile",
+  settings: "settings",
+  job: "job",
+  access: "site",
+};
+
+export const targetTypeOf = (kind: EntryKind): TargetType =>
+  TARGET_TYPES[kind] ?? TARGET_TYPES[kind.slice(0, kind.indexOf("."))] ?? "account";
+
+export const isAccountChange = (change: Change): change is AccountChange => targetTypeOf(change.kind) === "account";
+
+export const SETTINGS_TARGET: Ref = { id: "00000000-0000-4000-8000-000000000000", name: "Settings" };
+
+/** Changes that stand or fall together, usually those of one person. */
+export interface Item {
+  label: string;
+  changes: Change[];
+  /** Set by a planner that already knows this item cannot be done. */
+  refused?: string;
+  /** Set once it has been previewed: from then on it is applied exactly so, or not at all. */
+  whole?: boolean;
+}
+
+/** A change or history entry as pages and commands may show it. */
+export interface ShownChange {
+  kind: EntryKind;
+  target: { id: string | null; name: string };
+  role?: Ref | undefined;
+  source?: Ref | undefined;
+  before: unknown;
+  after: unknown;
+  reason?: string | undefined;
+}
+
+export function show(change: Change): ShownChange {
+  const { hidden: _hidden, ...shown } = change as Change & { hidden?: unknown };
+  return shown;
+}

@@ -1,0 +1,47 @@
+import { z } from "zod";
+import { ldapSettingsSchema } from "./ldap-settings";
+import { nameSchema } from "./names";
+
+const attributeMapSchema = z
+  .array(
+    z.strictObject({
+      field: z.string().min(1, "Choose a field."),
+      attribute: nameSchema("The attribute"),
+      direction: z.enum(["inbound"]).default("inbound"),
+    }),
+  )
+  .max(100)
+  .default([]);
+
+const common = {
+  name: nameSchema("The source name"),
+  enabled: z.boolean().default(true),
+  /** Whether its people may sign in here. */
+  signIn: z.boolean().default(true),
+  attributeMap: attributeMapSchema,
+};
+
+export const sourceValueSchema = z.discriminatedUnion("type", [
+  z.strictObject({ ...common, type: z.literal("ldap"), settings: ldapSettingsSchema }),
+]);
+export type SourceValue = z.output<typeof sourceValueSchema>;
+export type SourceType = SourceValue["type"];
+export type SourceOfType<Type extends SourceType> = Extract<SourceValue, { type: Type }>;
+
+export const SOURCE_TYPE_LABELS: Record<SourceType, string> = { ldap: "LDAP" };
+
+/** The settings that decide whom a source trusts and who its people are. Changing any of them repoints it. */
+export function pointing(source: SourceValue): unknown {
+  const { pageSize: _size, connectTimeoutSeconds: _connect, timeoutSeconds: _timeout, ...rest } = source.settings;
+  return rest;
+}
+
+export const needsSecret = (source: SourceValue): boolean => source.settings.bindDn !== "";
+
+export const saveSourceInput = z.strictObject({
+  /** The source as the form loaded it; null for a new one. */
+  base: z.strictObject({ id: z.uuid(), revision: z.int() }).nullable(),
+  value: sourceValueSchema,
+  /** The bind password or client secret. Empty keeps the stored one. */
+  secret: z.string().max(1024, "That is too long to be a password."),
+});

@@ -1,0 +1,110 @@
+import type { AccountValue, ConflictValue, GrantValue, IdentityValue, Ref } from "./change";
+import type { Permission } from "./permissions";
+import type { ProfileDefinition, VersionState } from "./profile";
+import type { BypassRow, Protection, ProtectionRow } from "./protections";
+import type { RoleValue } from "./role";
+import type { Settings } from "./settings";
+import type { SourceValue } from "./source";
+
+export interface GrantState extends GrantValue {
+  roleId: string;
+}
+
+export interface LinkedIdentity extends IdentityValue {
+  sourceId: string;
+}
+
+export interface AccountState extends AccountValue {
+  id: string;
+  grants: GrantState[];
+  identities: LinkedIdentity[];
+  protection: ProtectionRow | null;
+  bypass: BypassRow | null;
+}
+
+export interface RoleState extends RoleValue {
+  id: string;
+  protections: Protection[];
+}
+
+export interface SourceState {
+  id: string;
+  value: SourceValue;
+  revision: number;
+  hasSecret: boolean;
+  bypass: BypassRow;
+}
+
+export interface ProfileVersionState {
+  number: number;
+  state: VersionState;
+  authorId: string | null;
+  definition: ProfileDefinition;
+}
+
+export interface ProfileState extends Ref {
+  sourceId: string;
+  live: ProfileVersionState | null;
+  newest: ProfileVersionState | null;
+}
+
+/** The site's rules: small enough to load whole. */
+export interface Site {
+  /** The moment everything is judged at, as ISO text. */
+  now: string;
+  settings: Settings;
+  roles: Map<string, RoleState>;
+  sources: Map<string, SourceState>;
+  profiles: Map<string, ProfileState>;
+}
+
+/** The site, with the people and facts that a given list of changes touches. */
+export interface World extends Site {
+  accounts: Map<string, AccountState>;
+  /** The account that holds each name key; null once an earlier change has freed it. */
+  usernames: Map<string, string | null>;
+  emails: Map<string, string | null>;
+  /** Account ids and conflicts, by pairKey(source id, external id). */
+  linkedIdentities: Map<string, string>;
+  conflicts: Map<string, ConflictValue>;
+  rolesWithFromMatchGrants: Set<string>;
+  /** For roles, profiles and sources being deleted: how many grants or identities still depend on each. */
+  dependants: Map<string, number>;
+  /** For sources being changed: the roles that their linked accounts hold. */
+  linkedRoles: Map<string, string[]>;
+}
+
+export interface PersonAuthority extends Ref {
+  type: "person";
+  permissions: ReadonlySet<Permission>;
+  bypass: BypassRow | null;
+  /** They have just proved who they are, which changing their own e-mail or password asks for. */
+  confirmed: boolean;
+}
+
+export interface SourceAuthority extends Ref {
+  type: "source";
+  bypass: BypassRow;
+  /** Set when a person, not the source's own data, chose the changes. No-escalation then binds that person. */
+  directedBy?: PersonAuthority;
+}
+
+/** On whose rights a change is judged. `system` is Roleward itself: set-up, lapses, and the server's shell. */
+export type Authority = PersonAuthority | SourceAuthority | { type: "system" };
+
+export const pairKey = (sourceId: string, externalId: string): string => `${sourceId} ${externalId}`;
+export const accountRef = (account: { id: string; username: string }): Ref => ({
+  id: account.id,
+  name: account.username,
+});
+export const sourceRef = (source: SourceState): Ref => ({ id: source.id, name: source.value.name });
+export const refOf = ({ id, name }: Ref): Ref => ({ id, name });
+
+export const statusValue = ({ status, blockedBy }: AccountValue) => ({ status, blockedBy });
+export const grantValue = ({ roleId: _roleId, ...value }: GrantState): GrantValue => value;
+export const identityValue = ({ sourceId: _sourceId, ...value }: LinkedIdentity): IdentityValue => value;
+
+export function accountValue(account: AccountState): AccountValue {
+  const { id: _id, grants: _grants, identities: _identities, protection: _rule, bypass: _bypass, ...value } = account;
+  return value;
+}

@@ -1,0 +1,51 @@
+import { quote } from "@/lib/model/names";
+import { isSitePermission, type Permission } from "@/lib/model/permissions";
+import { hasFromMatch, namedRoleIds, type ProfileDefinition } from "@/lib/model/profile";
+import { isPrivileged } from "@/lib/model/role";
+import type { AccountState, PersonAuthority, RoleState, Site } from "@/lib/model/world";
+import { heldRoles, permissionsOf } from "./holdings";
+
+// Each function gives the reason a person may not do something, or null when they may.
+
+/** A site permission of these roles that the person lacks. Own-account permissions never count. */
+export function lackedPermission(
+  person: PersonAuthority,
+  roles: readonly Pick<RoleState, "id" | "permissions">[],
+): Permission | undefined {
+  return [...permissionsOf(roles)].find((each) => isSitePermission(each) && !person.permissions.has(each));
+}
+
+export function whyNotAssign(person: PersonAuthority, role: RoleState): string | null {
+  if (!person.permissions.has("administer-roles")) {
+    if (!person.permissions.has("assign-roles")) return "Assigning roles needs assign-roles or administer-roles.";
+    if (!role.assignable) return `The role ${quote(role.name)} is not on the assignable list.`;
+  }
+  const lacked = lackedPermission(person, [role]);
+  return lacked ? `The role ${quote(role.name)} carries ${lacked}, which ${quote(person.name)} lacks.` : null;
+}
+
+/** Why holding these roles puts an account out of the person's reach. No bypass lifts this. */
+export function whyOutranked(person: PersonAuthority, holder: string, roles: readonly RoleState[]): string | null {
+  const lacked = lackedPermission(person, roles);
+  if (lacked) return `${holder} has the permission ${lacked}, which ${quote(person.name)} lacks.`;
+  const role = roles.find((each) => isPrivileged(each) && whyNotAssign(person, each));
+  return role
+    ? `${holder} holds the privileged role ${quote(role.name)}, which ${quote(person.name)} may not assign.`
+    : null;
+}
+
+export const whyNotTouch = (person: PersonAuthority, target: AccountState, site: Site): string | null =>
+  person.id === target.id ? null : whyOutranked(person, quote(target.username), heldRoles(target, site));
+
+/** Steering a profile counts as assigning every role it can give or take. */
+export function whyNotSteer(person: PersonAuthority, definition: ProfileDefinition, site: Site): string | null {
+  if (hasFromMatch(definition) && !person.permissions.has("administer-roles")) {
+    return "A from-match row can give any unprivileged role, so it needs administer-roles.";
+  }
+  for (const roleId of namedRoleIds(definition)) {
+    const role = site.roles.get(roleId);
+    const why = role && whyNotAssign(person, role);
+    if (why) return why;
+  }
+  return null;
+}

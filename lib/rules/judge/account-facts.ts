@@ -1,0 +1,138 @@
+import { fieldValues } from "@/lib/model/account";
+import type { AccountChange, ChangeOf } from "@/lib/model/change";
+import { emailError, nameError, nameKey, quote } from "@/lib/model/names";
+import { ADMINISTRATOR_ID, AUTHENTICATED_ID, isPrivileged } from "@/lib/model/role";
+import { same } from "@/lib/model/same";
+import {
+  type AccountState,
+  accountValue,
+  grantValue,
+  identityValue,
+  pairKey,
+  statusValue,
+  type World,
+} from "@/lib/model/world";
+import { hasLapsed } from "../holdings";
+import { conflict, forbidden, gone, invalid, type Refusal, stale } from "./ruling";
+
+/** What must hold whoever asks: the change still fits the account, names stay unique, and root stays root. */
+export function checkAccountFacts(change: AccountChange, world: World): Refusal | null {
+  const account = world.accounts.get(change.target.id);
+  if (change.kind === "account.create") {
+    if (account) return stale(quote(account.username));
+    return (
+      checkUsername(change.after.username, change.target.id, world) ??
+      checkEmail(change.after.email, change.target.id, world)
+    );
+  }
+  if (!account) return gone(change.target.name);
+  const name = quote(account.username);
+  const unless = (fits: boolean, what: string, field?: string) => (fits ? null : stale(`${what} of ${name}`, field));
+
+  switch (change.kind) {
+    case "account.username":
+      return (
+        unless(account.username === change.before.username, "The username", "username") ??
+        checkUsername(change.after.username, account.id, world)
+      );
+    case "account.email":
+      return (
+        unless(account.email === change.before.email, "The e-mail address", "email") ??
+        checkEmail(change.after.email, account.id, world)
+      );
+    case "account.status":
+    case "account.cancel":
+      if (account.isRoot) return forbidden(`${name} is root, which is never blocked.`, "status");
+      return unless(same(statusValue(account), change.before), "The status", "status");
+    case "account.fields":
+      return checkFields(change, account, world);
+    case "account.local-password":
+      if (account.isRoot) return forbidden(`${name} is root, which always signs in locally.`, "localPassword");
+      return unless(account.localPassword === change.before.localPassword, "The password setting", "localPassword");
+    case "account.password":
+    case "account.password-link":
+      return account.localPassword
+        ? null
+        : invalid(`${name} has no local password until an administrator allows one.`, "password");
+    case "account.delete":
+      if (account.isRoot) return forbidden(`${name} is root, which is never deleted.`);
+      return unless(same(accountValue(account), change.before) && account.grants.length === 0, "The account");
+    case "grant.add":
+    case "grant.update":
+    case "grant.remove":
+      return checkGrant(change, account, world);
+    case "identity.link":
+      if (account.isRoot) return forbidden(`${name} is root, which always signs in locally.`);
+      if (!world.sources.has(change.source.id)) return gone(change.source.name);
+      if (world.linkedIdentities.has(pairKey(change.source.id, change.after.externalId))) {
+        return conflict(`${quote(change.after.name)} is already linked to an account.`);
+      }
+      return account.identities.some((identity) => identity.sourceId === change.source.id)
+        ? conflict(`${name} already has an identity from ${quote(change.source.name)}.`)
+        : null;
+    case "identity.update":
+    case "identity.unlink": {
+      const identity = account.identities.find((each) => each.sourceId === change.source.id);
+      return unless(identity !== undefined && same(identityValue(identity), change.before), "The linked identity");
+    }
+    case "protection.user":
+      return unless(same(account.protection, change.before), "The protection");
+    case "bypass.user":
+      return unless(same(account.bypass, change.before), "The bypass");
+    case "session.open":
+      return account.status === "active" ? null : forbidden(`${name} is blocked.`);
+    case "session.close":
+      return null;
+  }
+}
+
+function checkUsername(username: string, accountId: string, world: World): Refusal | null {
+  const error = nameError("The username", username);
+  if (error) return invalid(error, "username");
+  const holder = world.usernames.get(nameKey(username));
+  return holder && holder !== accountId ? conflict(`The username ${quote(username)} is taken.`, "username") : null;
+}
+
+function checkEmail(email: string | null, accountId: string, world: World): Refusal | null {
+  if (email === null) return null;
+  const error = emailError(email);
+  if (error) return invalid(error, "email");
+  const holder = world.emails.get(nameKey(email));
+  return holder && holder !== accountId ? conflict(`Another account has the address ${quote(email)}.`, "email") : null;
+}
+
+function checkFields(change: ChangeOf<"account.fields">, account: AccountState, world: World): Refusal | null {
+  for (const [key, values] of Object.entries(change.after)) {
+    const field = world.settings.profileFields.find((each) => each.key === key);
+    const path = `fields.${key}`;
+    if (!field) return invalid(`There is no profile field ${quote(key)}.`, path);
+    if (!field.multiple && values.length > 1) return invalid(`${quote(field.label)} takes one value.`, path);
+    if (!same(fieldValues(account.fields, key), fieldValues(change.before, key))) {
+      return stale(`${quote(field.label)} of ${quote(account.username)}`, path);
+    }
+  }
+  return null;
+}
+
+function checkGrant(
+  change: ChangeOf<"grant.add" | "grant.update" | "grant.remove">,
+  account: AccountState,
+  world: World,
+): Refusal | null {
+  const role = world.roles.get(change.role.id);
+  if (!role) return gone(change.role.name);
+  if (role.id === AUTHENTICATED_ID)
+    return invalid("Every account holds “authenticated”; it is never granted or revoked.");
+  const { origin } = change.kind === "grant.add" ? change.after : change.before;
+  const held = account.grants.find((grant) => grant.roleId === role.id && grant.origin === origin);
+  if (!same(held ? grantValue(held) : null, change.before)) {
+    return stale(`The role ${quote(role.name)} of ${quote(account.username)}`);
+  }
+  if (account.isRoot && role.id === ADMINISTRATOR_ID && change.kind !== "grant.add") {
+    return forbidden(`${quote(account.username)} is root, which is never demoted.`);
+  }
+  if (change.after?.fromMatch && isPrivileged(role)) {
+    return forbidden(`The role ${quote(role.name)} is privileged, so only a row that names it can give it.`);
+  }
+  return change.after && hasLapsed(change.after, world.now) ? invalid("That time has passed.", "expiresAt") : null;
+}

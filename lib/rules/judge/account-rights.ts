@@ -1,0 +1,176 @@
+import { BY_PERSON } from "@/lib/model/account";
+import type { AccountChange, Change, ChangeKind } from "@/lib/model/change";
+import { quote } from "@/lib/model/names";
+import type { Permission } from "@/lib/model/permissions";
+import { type Protection, rowOf } from "@/lib/model/protections";
+import { isPrivileged } from "@/lib/model/role";
+import { same } from "@/lib/model/same";
+import type { AccountState, PersonAuthority, Site, SourceAuthority, World } from "@/lib/model/world";
+import { decideAccess, lockReason } from "../access";
+import { whyNotAssign, whyNotTouch } from "../escalation";
+import { decideProtection, type Verdict } from "../protection";
+import { ALLOWED, forbidden, forbiddenIf, gone, needs, type Ruling } from "./ruling";
+
+/** The item a change belongs to. `original` is its account before any of the item's changes; none when it is new. */
+export interface Circumstances {
+  world: World;
+  original: AccountState | undefined;
+  siblings: readonly Change[];
+}
+
+const GUARDED_BY: Partial<Record<ChangeKind, { protection: Protection; field?: string }>> = {
+  "account.username": { protection: "username", field: "username" },
+  "account.email": { protection: "email", field: "email" },
+  "account.status": { protection: "status", field: "status" },
+  "account.fields": { protection: "edit" },
+  "account.local-password": { protection: "password", field: "localPassword" },
+  "account.password": { protection: "password", field: "password" },
+  "account.password-link": { protection: "password" },
+  "account.cancel": { protection: "cancel" },
+  "account.delete": { protection: "cancel" },
+  "grant.add": { protection: "roles" },
+  "grant.update": { protection: "roles" },
+  "grant.remove": { protection: "roles" },
+  "identity.link": { protection: "identities" },
+  "identity.unlink": { protection: "identities" },
+};
+
+const consent = (verdict: Verdict): Ruling =>
+  verdict.step === "unprotected" ? ALLOWED : { allowed: true, rule: verdict.reason, bypassed: verdict.bypassed };
+
+/** A change that only follows from another in its item, which is judged in its place. */
+function isConsequence(change: AccountChange, { world, original, siblings }: Circumstances): boolean {
+  if (change.kind === "protection.user" && !original) {
+    return world.settings.autoProtect && same(change.after, rowOf(world.settings.protectionDefaults, "protect"));
+  }
+  if (change.kind !== "grant.remove" && change.kind !== "identity.unlink") return false;
+  const fromSource = change.kind === "grant.remove" && world.profiles.get(change.before.origin)?.sourceId;
+  return siblings.some(
+    (other) =>
+      other.target.id === change.target.id &&
+      (other.kind === "account.delete" || (other.kind === "identity.unlink" && other.source.id === fromSource)),
+  );
+}
+
+/** The source that fills this profile field of this account, if any. */
+export function inboundSourceName(account: AccountState, key: string, site: Site): string | undefined {
+  return account.identities
+    .map((identity) => site.sources.get(identity.sourceId)?.value)
+    .find((source) => source?.enabled && source.attributeMap.some((entry) => entry.field === key))?.name;
+}
+
+export function judgePersonOnAccount(person: PersonAuthority, change: AccountChange, given: Circumstances): Ruling {
+  const { world, original } = given;
+  if (isConsequence(change, given)) return ALLOWED;
+  const own = person.id === change.target.id;
+
+  switch (change.kind) {
+    case "protection.user":
+    case "bypass.user":
+      return needs(person, "administer-protections") ?? ALLOWED;
+    case "session.open":
+    case "identity.update":
+      return forbidden("Only a source or a sign-in makes that change.");
+    case "session.close":
+      if (own) return ALLOWED;
+      return (
+        needs(person, "administer-users") ?? forbiddenIf(original && whyNotTouch(person, original, world)) ?? ALLOWED
+      );
+    case "grant.add":
+    case "grant.update":
+    case "grant.remove": {
+      const role = world.roles.get(change.role.id);
+      const refusal = role ? forbiddenIf(whyNotAssign(person, role), "roleId") : gone(change.role.name);
+      if (refusal) return refusal;
+      break;
+    }
+  }
+
+  // An account being created has nothing to protect yet.
+  if (!original) return needs(person, "administer-users") ?? ALLOWED;
+  const guard = GUARDED_BY[change.kind];
+  if (!guard) return forbidden(`No rule covers ${change.kind}.`);
+  const verdict = decideAccess(person, original, guard.protection, world, specialPermissions(change, own));
+  const locked = lockReason(verdict) ?? whyNotThisWay(person, change, original, world);
+  return locked ? forbidden(locked, guard.field) : consent(verdict);
+}
+
+function specialPermissions(change: AccountChange, own: boolean): Permission[] | undefined {
+  if (change.kind === "account.local-password") return ["administer-users"];
+  // Linking someone else's identity is how a conflict is resolved.
+  return change.kind === "identity.link" && !own ? ["administer-sources"] : undefined;
+}
+
+function whyNotThisWay(
+  person: PersonAuthority,
+  change: AccountChange,
+  account: AccountState,
+  site: Site,
+): string | null {
+  if (change.kind === "account.fields") {
+    const source = Object.keys(change.after).flatMap((key) => inboundSourceName(account, key, site) ?? [])[0];
+    return source ? `That field comes from ${quote(source)}, and is changed there.` : null;
+  }
+  if (person.id !== account.id) return null;
+  switch (change.kind) {
+    case "account.status":
+      return "Nobody blocks their own account, other than by cancelling it.";
+    case "account.email":
+    case "account.password":
+    case "account.password-link":
+    case "account.local-password":
+      return person.confirmed
+        ? null
+        : "Change your own e-mail and password under My account, with your current password.";
+    case "identity.unlink":
+      return change.before.createdAccount ? "Nobody unlinks the identity that created their own account." : null;
+    default:
+      return null;
+  }
+}
+
+const SOURCE_MAY: readonly ChangeKind[] = [
+  "account.create",
+  "account.username",
+  "account.email",
+  "account.status",
+  "account.fields",
+  "grant.add",
+  "grant.update",
+  "grant.remove",
+  "identity.link",
+  "identity.update",
+];
+
+export function judgeSourceOnAccount(source: SourceAuthority, change: AccountChange, given: Circumstances): Ruling {
+  const { world, original } = given;
+  if (original?.isRoot) return forbidden(`${quote(original.username)} is root, which no source or profile changes.`);
+  if (isConsequence(change, given)) return ALLOWED;
+  const undoing = source.directedBy && (change.kind === "account.delete" || change.kind === "identity.unlink");
+  if (!SOURCE_MAY.includes(change.kind) && !undoing)
+    return forbidden(`A source cannot make the change ${change.kind}.`);
+  if (change.kind === "account.status" && change.before.blockedBy === BY_PERSON) {
+    return forbidden(`${quote(change.target.name)} was blocked by a person, and a source leaves that alone.`);
+  }
+  const refusal = source.directedBy && forbiddenIf(whyNotDirect(source.directedBy, change, given));
+  if (refusal) return refusal;
+
+  const guard = GUARDED_BY[change.kind];
+  // A grant whose grounds move to another row is still the same role.
+  if (!original || !guard || change.kind === "grant.update") return ALLOWED;
+  const verdict = decideProtection(source, original, guard.protection, world);
+  if (!verdict.allowed) return forbidden(`Held by protection: ${verdict.reason}`);
+  // Sources start with a bypass for everything, so it is worth recording only where it mattered.
+  return verdict.bypassed ? consent(verdict) : ALLOWED;
+}
+
+function whyNotDirect(
+  person: PersonAuthority,
+  change: AccountChange,
+  { world, original }: Circumstances,
+): string | null {
+  const role = change.kind === "grant.add" ? world.roles.get(change.role.id) : undefined;
+  if (role && isPrivileged(role))
+    return whyNotAssign(person, role) ?? (original ? whyNotTouch(person, original, world) : null);
+  return original ? whyNotTouch(person, original, world) : null;
+}

@@ -1,0 +1,137 @@
+import { type Change, type Item, isAccountChange, type SiteChange } from "@/lib/model/change";
+import { rowOf } from "@/lib/model/protections";
+import type { AccountState, Authority, World } from "@/lib/model/world";
+import { checkAccountFacts } from "./account-facts";
+import { type Circumstances, judgePersonOnAccount, judgeSourceOnAccount } from "./account-rights";
+import { evolve, Journal } from "./evolve";
+import { judgeProfile } from "./profiles";
+import { judgeRole } from "./roles";
+import { ALLOWED, type Consent, invalid, type Refusal, type Ruling } from "./ruling";
+import { judgeMatrixRow, judgeSettings } from "./site-rules";
+import { judgeConflict, judgeSource } from "./sources";
+
+export interface Accepted extends Omit<Consent, "allowed"> {
+  change: Change;
+}
+
+export interface Refused {
+  /** The changes that will not happen, the one at fault first. */
+  changes: Change[];
+  refusal: Refusal;
+}
+
+export interface Judged {
+  label: string;
+  accepted: Accepted[];
+  refused: Refused[];
+}
+
+/**
+ * Decides which changes may happen, and moves `world` on by those that may. Previews and applies both call this.
+ * A person's item stands or falls whole. A source's goes on around a refused change, so that a protected e-mail
+ * address cannot keep a leaver's roles alive; only when it no longer fits the data is all of it dropped.
+ */
+export function judge(authority: Authority, items: readonly Item[], world: World): Judged[] {
+  return items.map((item) => judgeItem(authority, item, world));
+}
+
+function judgeItem(authority: Authority, item: Item, world: World): Judged {
+  const { label } = item;
+  if (item.refused)
+    return { label, accepted: [], refused: [{ changes: item.changes, refusal: invalid(item.refused) }] };
+
+  const changes = item.whole ? item.changes : withAutoProtection(item.changes, world);
+  const siblingsOf = groupByTarget(changes);
+  // Rights are judged on each account as it stood, or one save could drop a protected role and then use the gap.
+  const originals = new Map<string, AccountState | undefined>();
+  for (const id of siblingsOf.keys()) originals.set(id, world.accounts.get(id));
+
+  const journal = new Journal();
+  const judged: Judged = { label, accepted: [], refused: [] };
+  for (const change of changes) {
+    const { id } = change.target;
+    const ruling = judgeChange(authority, change, {
+      world,
+      original: originals.get(id),
+      siblings: siblingsOf.get(id) ?? [],
+    });
+    if (ruling.allowed) {
+      evolve(world, change, journal, authority.type === "person" ? authority.id : null);
+      const { allowed: _allowed, ...grounds } = ruling;
+      judged.accepted.push({ change, ...grounds });
+    } else if (!item.whole && goesOnWithout(authority, change, ruling)) {
+      judged.refused.push({ changes: [change], refusal: ruling });
+    } else {
+      journal.rollBack();
+      const others = changes.filter((other) => other !== change);
+      return { label, accepted: [], refused: [{ changes: [change, ...others], refusal: ruling }] };
+    }
+  }
+  return judged;
+}
+
+const goesOnWithout = (authority: Authority, change: Change, refusal: Refusal): boolean =>
+  authority.type === "source" &&
+  !authority.directedBy &&
+  refusal.code !== "stale" &&
+  change.kind !== "account.create" &&
+  change.kind !== "identity.link";
+
+function groupByTarget(changes: readonly Change[]): Map<string, Change[]> {
+  const groups = new Map<string, Change[]>();
+  for (const change of changes) {
+    const group = groups.get(change.target.id);
+    if (group) group.push(change);
+    else groups.set(change.target.id, [change]);
+  }
+  return groups;
+}
+
+function withAutoProtection(changes: Change[], { settings }: World): Change[] {
+  if (!settings.autoProtect) return changes;
+  const protectedIds = new Set(changes.filter((each) => each.kind === "protection.user").map((each) => each.target.id));
+  const after = rowOf(settings.protectionDefaults, "protect");
+  const added = changes
+    .filter((each) => each.kind === "account.create" && !protectedIds.has(each.target.id))
+    .map(
+      ({ target }): Change => ({ kind: "protection.user", target, before: null, after, reason: "Auto-protect is on." }),
+    );
+  return [...changes, ...added];
+}
+
+function judgeChange(authority: Authority, change: Change, given: Circumstances): Ruling {
+  if (!isAccountChange(change)) return judgeSiteChange(authority, change, given.world) ?? ALLOWED;
+  const facts = checkAccountFacts(change, given.world);
+  if (authority.type === "system") return facts ?? ALLOWED;
+  // With the account gone there are no rights to judge.
+  if (facts && change.kind !== "account.create" && !given.world.accounts.has(change.target.id)) return facts;
+  const rights =
+    authority.type === "person"
+      ? judgePersonOnAccount(authority, change, given)
+      : judgeSourceOnAccount(authority, change, given);
+  // Rights come first, so that a refusal tells an outsider nothing about which names are taken.
+  return rights.allowed ? (facts ?? rights) : rights;
+}
+
+function judgeSiteChange(authority: Authority, change: SiteChange, world: World): Refusal | null {
+  switch (change.kind) {
+    case "role.create":
+    case "role.update":
+    case "role.delete":
+      return judgeRole(authority, change, world);
+    case "protection.role":
+    case "bypass.source":
+      return judgeMatrixRow(authority, change, world);
+    case "settings.update":
+      return judgeSettings(authority, change, world);
+    case "source.create":
+    case "source.update":
+    case "source.delete":
+      return judgeSource(authority, change, world);
+    case "conflict.record":
+    case "conflict.close":
+      return judgeConflict(authority, change, world);
+    default:
+      return judgeProfile(authority, change, world);
+  }
+}

@@ -1,0 +1,85 @@
+import type { ChangeKind, ChangeOf } from "@/lib/model/change";
+import { count, nameKey, quote } from "@/lib/model/names";
+import type { ProfileDefinition, VersionState } from "@/lib/model/profile";
+import type { Authority, PersonAuthority, ProfileState, World } from "@/lib/model/world";
+import { whyNotSteer } from "../escalation";
+import { definitionError } from "../profile-errors";
+import { conflict, forbidden, forbiddenIf, gone, invalid, needs, type Refusal, stale } from "./ruling";
+
+type ProfileChange = ChangeOf<Extract<ChangeKind, `profile.${string}`>>;
+
+export function judgeProfile(authority: Authority, change: ProfileChange, world: World): Refusal | null {
+  if (authority.type === "source") return forbidden("A source cannot change profiles.");
+  const profile = world.profiles.get(change.target.id);
+  const denied = authority.type === "person" ? checkRights(authority, change, profile, world) : null;
+  return denied ?? checkFacts(change, profile, world);
+}
+
+function checkRights(person: PersonAuthority, change: ProfileChange, profile: ProfileState | undefined, world: World) {
+  if (change.kind === "profile.approve" || change.kind === "profile.reject") {
+    const own = profile?.newest?.authorId === person.id;
+    return (
+      needs(person, "review-mappings") ??
+      forbiddenIf(own ? "A draft is reviewed by someone other than its author." : null)
+    );
+  }
+  // The live rows count as well as the new ones: dropping a row takes its role away.
+  const proposed = change.kind === "profile.draft" ? change.after : profile?.newest?.definition;
+  const why = [profile?.live?.definition, proposed].flatMap(
+    (each) => (each && whyNotSteer(person, each, world)) ?? [],
+  )[0];
+  return (
+    needs(person, "edit-mappings") ?? forbiddenIf(why && `Editing a profile counts as assigning its roles. ${why}`)
+  );
+}
+
+function checkFacts(change: ProfileChange, profile: ProfileState | undefined, world: World): Refusal | null {
+  if (change.kind === "profile.create") {
+    return world.sources.has(change.source.id) ? checkName(change, world) : gone(change.source.name);
+  }
+  if (!profile) return gone(change.target.name);
+  const changed = stale(`The profile ${quote(profile.name)}`);
+
+  switch (change.kind) {
+    case "profile.rename":
+      return profile.name === change.before.name ? checkName(change, world) : changed;
+    case "profile.delete": {
+      if (world.settings.requireReview && profile.live?.definition.enabled) {
+        return forbidden("This site reviews changes to profiles. Have a draft that turns it off approved first.");
+      }
+      const grants = world.dependants.get(profile.id) ?? 0;
+      return grants > 0 ? conflict(`${quote(profile.name)} still has ${count(grants, "grant")}.`) : null;
+    }
+    case "profile.draft":
+      if (change.after.number !== (profile.newest?.number ?? 0) + 1) return changed;
+      return checkDefinition(change.after, profile, world);
+    default: {
+      const { newest } = profile;
+      if (newest?.number !== change.before.number || newest.state !== change.before.state) return changed;
+      const wrong = whyNotStep(change.kind, newest.state, world.settings.requireReview);
+      if (wrong) return forbidden(wrong);
+      return change.kind === "profile.publish" ? checkDefinition(newest.definition, profile, world) : null;
+    }
+  }
+}
+
+function whyNotStep(kind: ChangeKind, state: VersionState, requireReview: boolean): string | null {
+  if (state === "live") return "That version is already live.";
+  if (state === "rejected") return "That version was rejected. Edit it to make a new draft.";
+  if (kind === "profile.submit") return state === "draft" ? null : "That version has already been submitted.";
+  if (kind !== "profile.publish") return state === "submitted" ? null : "That version is not waiting for a review.";
+  return requireReview && state !== "approved" ? "This site requires a second person to approve a draft first." : null;
+}
+
+function checkName({ target, after }: ChangeOf<"profile.create" | "profile.rename">, world: World): Refusal | null {
+  const key = nameKey(after.name);
+  const other = [...world.profiles.values()].find((each) => each.id !== target.id && nameKey(each.name) === key);
+  return other ? conflict(`There is already a profile called ${quote(other.name)}.`, "name") : null;
+}
+
+function checkDefinition(definition: ProfileDefinition, profile: ProfileState, world: World): Refusal | null {
+  const source = world.sources.get(profile.sourceId);
+  if (!source) return gone(profile.name);
+  const error = definitionError(definition, source.value.type, world.roles);
+  return error && invalid(error.message, `definition.${error.field}`);
+}

@@ -1,0 +1,71 @@
+import type { ChangeOf } from "@/lib/model/change";
+import { count, nameError, nameKey, quote } from "@/lib/model/names";
+import { isSitePermission } from "@/lib/model/permissions";
+import { ADMINISTRATOR_ID, AUTHENTICATED_ID, isBuiltIn, isPrivileged, roleValue } from "@/lib/model/role";
+import { same } from "@/lib/model/same";
+import type { Authority, ProfileState, Site, World } from "@/lib/model/world";
+import { lackedPermission } from "../escalation";
+import { conflict, forbidden, gone, invalid, needs, type Refusal, stale } from "./ruling";
+
+type RoleChange = ChangeOf<"role.create" | "role.update" | "role.delete">;
+
+export const judgeRole = (authority: Authority, change: RoleChange, world: World): Refusal | null =>
+  checkRights(authority, change) ?? checkFacts(change, world);
+
+function checkRights(authority: Authority, change: RoleChange): Refusal | null {
+  if (authority.type === "system") return null;
+  const values = [change.before, change.after].filter((value) => value !== null);
+  if (authority.type === "source") {
+    const expected = change.kind === "role.create" || (change.kind === "role.delete" && authority.directedBy);
+    return expected && !values.some(isPrivileged) ? null : forbidden("A source only creates unprivileged roles.");
+  }
+  // The old permissions count too: taking one away changes accounts that outrank the actor.
+  const roles = values.map((value) => ({ id: change.target.id, permissions: value.permissions }));
+  const lacked = lackedPermission(authority, roles);
+  const reason = `Only someone who has ${lacked} may change a role that carries it, and ${quote(authority.name)} lacks it.`;
+  return needs(authority, "administer-roles") ?? (lacked ? forbidden(reason, "permissions") : null);
+}
+
+function checkFacts(change: RoleChange, world: World): Refusal | null {
+  const role = world.roles.get(change.target.id);
+  if (change.before && !role) return gone(change.target.name);
+  if (!same(role ? roleValue(role) : null, change.before)) return stale(`The role ${quote(change.target.name)}`);
+  if (change.kind === "role.delete") return checkDeletion(change, world);
+
+  const { after, before, target } = change;
+  const error = nameError("The role name", after.name);
+  if (error) return invalid(error, "name");
+  const key = nameKey(after.name);
+  for (const other of world.roles.values()) {
+    if (other.id !== target.id && nameKey(other.name) === key) {
+      return conflict(`There is already a role called ${quote(other.name)}.`, "name");
+    }
+  }
+  if (!before) return null;
+  if (isBuiltIn(target.id) && after.name !== before.name) return invalid("A built-in role keeps its name.", "name");
+  if (target.id === ADMINISTRATOR_ID && !same(after.permissions, before.permissions)) {
+    return invalid("“administrator” always has every permission.", "permissions");
+  }
+  if (target.id === AUTHENTICATED_ID && (after.markedPrivileged || after.permissions.some(isSitePermission))) {
+    return invalid("Every account holds “authenticated”, so it takes only own-account permissions.", "permissions");
+  }
+  if (isPrivileged(after) && !isPrivileged(before) && world.rolesWithFromMatchGrants.has(target.id)) {
+    return forbidden(
+      `${quote(before.name)} has grants from a from-match row. Name it in a row of its own, or revoke them, before making it privileged.`,
+    );
+  }
+  return null;
+}
+
+export const profilesNaming = (roleId: string, site: Site): ProfileState[] =>
+  [...site.profiles.values()].filter((profile) =>
+    [profile.live, profile.newest].some((version) => version?.definition.rows.some((row) => row.roleId === roleId)),
+  );
+
+function checkDeletion({ target }: RoleChange, world: World): Refusal | null {
+  if (isBuiltIn(target.id)) return invalid(`${quote(target.name)} is built in and cannot be deleted.`);
+  const [profile] = profilesNaming(target.id, world);
+  if (profile) return conflict(`The profile ${quote(profile.name)} names this role. Remove those rows first.`);
+  const grants = world.dependants.get(target.id) ?? 0;
+  return grants > 0 ? conflict(`${quote(target.name)} still has ${count(grants, "grant")}.`) : null;
+}

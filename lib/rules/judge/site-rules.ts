@@ -1,0 +1,40 @@
+import type { ChangeOf } from "@/lib/model/change";
+import { quote } from "@/lib/model/names";
+import type { Permission } from "@/lib/model/permissions";
+import { same } from "@/lib/model/same";
+import { SETTING_PERMISSIONS, type Settings } from "@/lib/model/settings";
+import type { Authority, World } from "@/lib/model/world";
+import { conflict, forbidden, gone, needs, type Refusal, stale } from "./ruling";
+
+function requires(authority: Authority, permission: Permission): Refusal | null {
+  if (authority.type === "source") return forbidden("A source cannot change the site's rules.");
+  return authority.type === "person" ? needs(authority, permission) : null;
+}
+
+export function judgeMatrixRow(
+  authority: Authority,
+  change: ChangeOf<"protection.role" | "bypass.source">,
+  world: World,
+): Refusal | null {
+  const [present, expected] =
+    change.kind === "protection.role"
+      ? [world.roles.get(change.target.id)?.protections, change.before.protections]
+      : [world.sources.get(change.target.id)?.bypass, change.before];
+  const denied = requires(authority, "administer-protections");
+  if (!present) return denied ?? gone(change.target.name);
+  return denied ?? (same(present, expected) ? null : stale(`The rule for ${quote(change.target.name)}`));
+}
+
+export function judgeSettings(authority: Authority, change: ChangeOf<"settings.update">, world: World): Refusal | null {
+  for (const key of Object.keys(change.after) as (keyof Settings)[]) {
+    const denied = requires(authority, SETTING_PERMISSIONS[key]);
+    if (denied) return denied;
+    if (!same(world.settings[key], change.before[key])) return stale("That setting");
+  }
+  const fields = change.after.profileFields;
+  for (const { value } of fields ? world.sources.values() : []) {
+    const lost = value.attributeMap.find((entry) => !fields?.some((field) => field.key === entry.field));
+    if (lost) return conflict(`The source ${quote(value.name)} fills the field ${quote(lost.field)}. Unmap it first.`);
+  }
+  return null;
+}

@@ -1,0 +1,78 @@
+import type { ChangeOf } from "@/lib/model/change";
+import { count, nameKey, quote } from "@/lib/model/names";
+import { same } from "@/lib/model/same";
+import { needsSecret, pointing, type SourceValue } from "@/lib/model/source";
+import { type Authority, type PersonAuthority, pairKey, type Site, type World } from "@/lib/model/world";
+import { whyNotSteer, whyOutranked } from "../escalation";
+import { conflict, forbidden, forbiddenIf, gone, invalid, needs, type Refusal, stale } from "./ruling";
+
+type SourceChange = ChangeOf<"source.create" | "source.update" | "source.delete">;
+
+export const isRepointed = (before: SourceValue, after: SourceValue): boolean =>
+  !same(pointing(before), pointing(after));
+
+export const profilesOf = (sourceId: string, site: Site) =>
+  [...site.profiles.values()].filter((profile) => profile.sourceId === sourceId);
+
+export function judgeSource(authority: Authority, change: SourceChange, world: World): Refusal | null {
+  if (authority.type === "source") return forbidden("A source cannot change sources.");
+  const denied = authority.type === "person" ? needs(authority, "administer-sources") : null;
+  if (denied) return denied;
+
+  const source = world.sources.get(change.target.id);
+  if (change.before && !source) return gone(change.target.name);
+  if (change.kind === "source.delete") return checkDeletion(change, world);
+
+  const { after } = change;
+  for (const other of world.sources.values()) {
+    if (other.id !== change.target.id && nameKey(other.value.name) === nameKey(after.name)) {
+      return conflict(`There is already a source called ${quote(other.value.name)}.`, "value.name");
+    }
+  }
+  const unknown = after.attributeMap.findIndex(
+    ({ field }) => !world.settings.profileFields.some(({ key }) => key === field),
+  );
+  if (unknown >= 0) return invalid("There is no such profile field.", `value.attributeMap.${unknown}.field`);
+
+  if (source && source.revision !== change.before?.revision) return stale(`The source ${quote(source.value.name)}`);
+  if (source && source.value.type !== after.type) return invalid("A source keeps its type.", "value.type");
+  const repointed = source !== undefined && isRepointed(source.value, after);
+  if (needsSecret(after) && !change.hidden.secret && (repointed || !source?.hasSecret)) {
+    const reason = repointed ? "This repoints the source, so enter its secret again." : "Enter the password or secret.";
+    return invalid(reason, "secret");
+  }
+  const remapped = source !== undefined && !same(source.value.attributeMap, after.attributeMap);
+  return authority.type === "person" && (repointed || remapped)
+    ? checkRepointing(authority, change.target.id, world)
+    : null;
+}
+
+/** Whoever chooses the server chooses who its people are and which groups they are in. */
+function checkRepointing(person: PersonAuthority, sourceId: string, world: World): Refusal | null {
+  const linked = world.linkedRoles.get(sourceId);
+  if (!linked) return forbidden("The accounts linked to this source could not be checked.");
+  const roles = linked.flatMap((id) => world.roles.get(id) ?? []);
+  const why =
+    whyOutranked(person, "A linked account", roles) ??
+    profilesOf(sourceId, world).flatMap(({ live }) => (live && whyNotSteer(person, live.definition, world)) ?? [])[0];
+  return forbiddenIf(why && `Repointing a source counts as changing its accounts and assigning its roles. ${why}`);
+}
+
+function checkDeletion({ target }: SourceChange, world: World): Refusal | null {
+  const [profile] = profilesOf(target.id, world);
+  if (profile) return conflict(`The profile ${quote(profile.name)} reads this source. Delete it first.`);
+  const linked = world.dependants.get(target.id) ?? 0;
+  return linked > 0 ? conflict(`${quote(target.name)} still has ${count(linked, "linked account")}.`) : null;
+}
+
+export function judgeConflict(
+  authority: Authority,
+  change: ChangeOf<"conflict.record" | "conflict.close">,
+  world: World,
+): Refusal | null {
+  const denied = authority.type === "person" ? needs(authority, "administer-sources") : null;
+  const { externalId, username } = change.kind === "conflict.record" ? change.after : change.before;
+  const present = world.conflicts.get(pairKey(change.target.id, externalId)) ?? null;
+  if (!world.sources.has(change.target.id)) return denied ?? gone(change.target.name);
+  return denied ?? (same(present, change.before) ? null : stale(`The conflict over ${quote(username)}`));
+}

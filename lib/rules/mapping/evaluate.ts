@@ -1,0 +1,110 @@
+import type { Ref } from "@/lib/model/change";
+import { dnKey } from "@/lib/model/dn";
+import { isProblem } from "@/lib/model/errors";
+import { nameKey } from "@/lib/model/names";
+import { type ProfileDefinition, type ProfileRow, rowText } from "@/lib/model/profile";
+import { compilePattern, type TimeLimit } from "../pattern/compile";
+import { type Described, groupProposal, proposer } from "./proposals";
+
+export interface Match {
+  /** Counted from 1, as the editor shows it. */
+  number: number;
+  row: ProfileRow;
+  rowText: string;
+  proposal: string;
+  output: string;
+}
+
+export type Evaluation = { known: true; proposals: string[]; matches: Match[] } | { known: false; cause: string };
+
+export interface CompiledProfile extends Ref {
+  definition: ProfileDefinition;
+  evaluate(person: Described): Evaluation;
+}
+
+export interface KnownGroup {
+  dn: string;
+  formerDns: readonly string[];
+}
+
+/** Equal for texts that an `equals` row takes as the same. */
+export function equalityKey(text: string): string {
+  const asDn = text.includes("=") ? dnKey(text) : null;
+  return asDn === null ? `text ${nameKey(text)}` : `dn ${asDn}`;
+}
+
+/** The earlier names of each renamed group, by the key of its present one. A name that is in use again is not one. */
+export function formerNames(groups: readonly KnownGroup[], definition: ProfileDefinition): Map<string, string[]> {
+  const former = new Map<string, string[]>();
+  if (definition.template !== "" || !groups.some((group) => group.formerDns.length > 0)) return former;
+  const keyOf = (dn: string) => equalityKey(groupProposal(dn, definition));
+  const bearers = new Map<string, number>();
+  for (const group of groups) bearers.set(keyOf(group.dn), (bearers.get(keyOf(group.dn)) ?? 0) + 1);
+  // Where two groups share a short name, an alias for one would reach the members of both.
+  for (const group of groups.filter((each) => each.formerDns.length > 0 && bearers.get(keyOf(each.dn)) === 1)) {
+    const free = group.formerDns.filter((dn) => !bearers.has(keyOf(dn)));
+    former.set(
+      keyOf(group.dn),
+      free.map((dn) => groupProposal(dn, definition)),
+    );
+  }
+  return former;
+}
+
+export function compileProfile(
+  profile: Ref,
+  definition: ProfileDefinition,
+  timeLimit: TimeLimit,
+  groups: readonly KnownGroup[] = [],
+): CompiledProfile {
+  type Row = Pick<Match, "number" | "row" | "rowText">;
+  const equalsRows = new Map<string, Row[]>();
+  const regexRows: [Row, (proposal: string) => string | null][] = [];
+  for (const [index, row] of definition.rows.entries()) {
+    if (row.value === "") continue;
+    const entry = { number: index + 1, row, rowText: rowText(row) };
+    if (row.match === "regex") regexRows.push([entry, compilePattern(row.value, timeLimit)]);
+    else equalsRows.set(equalityKey(row.value), [...(equalsRows.get(equalityKey(row.value)) ?? []), entry]);
+  }
+  const former = formerNames(groups, definition);
+
+  const findMatches = (proposal: string): Match[] => {
+    const names = [proposal, ...(former.get(equalityKey(proposal)) ?? [])];
+    const matches = names.flatMap((output) =>
+      (equalsRows.get(equalityKey(output)) ?? []).map((entry) => ({ ...entry, proposal, output })),
+    );
+    for (const [entry, pattern] of regexRows) {
+      const output = pattern(proposal);
+      if (output !== null) matches.push({ ...entry, proposal, output });
+    }
+    return matches;
+  };
+
+  // Each distinct proposal meets the rows once, however many people share it.
+  const remembered = new Map<string, Match[]>();
+  const propose = proposer(definition);
+  return {
+    id: profile.id,
+    name: profile.name,
+    definition,
+    evaluate(person) {
+      const answer = propose(person);
+      if (!answer.known) return answer;
+      const matches: Match[] = [];
+      try {
+        for (const proposal of answer.proposals) {
+          let found = remembered.get(proposal);
+          if (!found) {
+            found = findMatches(proposal);
+            remembered.set(proposal, found);
+          }
+          for (const match of found) matches.push(match);
+        }
+      } catch (error) {
+        if (isProblem(error)) return { known: false, cause: error.message };
+        throw error;
+      }
+      return { known: true, proposals: answer.proposals, matches: matches.sort((a, b) => a.number - b.number) };
+    },
+  };
+}

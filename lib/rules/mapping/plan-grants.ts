@@ -1,0 +1,90 @@
+import { BY_PERSON } from "@/lib/model/account";
+import type { ChangeOf, GrantValue, Ref } from "@/lib/model/change";
+import { quote } from "@/lib/model/names";
+import { hasFromMatch, namedRoleIds } from "@/lib/model/profile";
+import { isPrivileged } from "@/lib/model/role";
+import { type GrantState, grantValue, type RoleState, refOf } from "@/lib/model/world";
+import type { CompiledProfile, Match } from "./evaluate";
+import type { RoleBook } from "./role-book";
+
+export type GrantChange = ChangeOf<"grant.add" | "grant.update" | "grant.remove">;
+
+export const matchReason = (profile: Ref, match: Match): string =>
+  `Profile ${quote(profile.name)}, row ${match.number} (${match.rowText}) matched ${quote(match.proposal)}.`;
+
+/** Each role that the matches give, with the matches that give it. Rows that name the role come first. */
+export function wantedRoles(
+  profile: CompiledProfile,
+  matches: readonly Match[],
+  book: RoleBook,
+): Map<RoleState, Match[]> {
+  const wanted = new Map<RoleState, Match[]>();
+  for (const target of ["role", "from-match"]) {
+    for (const match of matches) {
+      const role = match.row.target === target ? book.roleFor(match, profile) : undefined;
+      if (role) wanted.set(role, [...(wanted.get(role) ?? []), match]);
+    }
+  }
+  return wanted;
+}
+
+function grantFor(profile: Ref, match: Match): GrantValue {
+  const grant = { origin: profile.id, row: match.rowText, matched: match.proposal };
+  return match.row.target === "from-match" ? { ...grant, fromMatch: true } : grant;
+}
+
+/** What one profile changes for one person whose proposals are known. Other profiles' grants are never touched. */
+export function planGrants(
+  profile: CompiledProfile,
+  matches: readonly Match[],
+  target: Ref,
+  held: readonly GrantState[],
+  book: RoleBook,
+): GrantChange[] {
+  const changes: GrantChange[] = [];
+  const wanted = wantedRoles(profile, matches, book);
+
+  for (const [role, grounds] of wanted) {
+    const [match] = grounds;
+    if (!match) continue;
+    const grant = held.find((each) => each.roleId === role.id && each.origin === profile.id);
+    const stillTrue =
+      Boolean(grant?.fromMatch) === (match.row.target === "from-match") &&
+      grounds.some((each) => each.rowText === grant?.row && each.proposal === grant.matched);
+    if (stillTrue) continue;
+    const change = { target, role: refOf(role), after: grantFor(profile, match), reason: matchReason(profile, match) };
+    changes.push(
+      grant
+        ? { kind: "grant.update", before: grantValue(grant), ...change }
+        : { kind: "grant.add", before: null, ...change },
+    );
+  }
+
+  for (const grant of held) {
+    const role = book.get(grant.roleId);
+    const reason = role && !wanted.has(role) ? revocationReason(profile, grant, role) : null;
+    if (role && reason) changes.push(revocation(target, grant, role, reason));
+  }
+  return changes;
+}
+
+function revocationReason(
+  { id, name, definition }: CompiledProfile,
+  grant: GrantState,
+  role: RoleState,
+): string | null {
+  if (definition.revoke === "never") return null;
+  if (grant.origin === id) return `No row of the profile ${quote(name)} gives this role any more.`;
+  if (definition.revoke !== "exclusive" || grant.origin !== BY_PERSON) return null;
+  const managed = namedRoleIds(definition).includes(role.id) || (hasFromMatch(definition) && !isPrivileged(role));
+  return managed ? `The profile ${quote(name)} manages this role exclusively, and no row gives it.` : null;
+}
+
+export const revocation = (target: Ref, grant: GrantState, role: Ref, reason?: string): ChangeOf<"grant.remove"> => ({
+  kind: "grant.remove",
+  target,
+  role: refOf(role),
+  before: grantValue(grant),
+  after: null,
+  reason,
+});

@@ -1,0 +1,256 @@
+import { FIELD_VALUE_LIMIT, FIELD_VALUES_LIMIT, type Fields, fieldValues } from "@/lib/model/account";
+import type { Change, ConflictValue, IdentityValue, Ref } from "@/lib/model/change";
+import type { SourcePerson } from "@/lib/model/directory";
+import { emailError, nameKey, quote } from "@/lib/model/names";
+import { same } from "@/lib/model/same";
+import {
+  type AccountState,
+  accountRef,
+  identityValue,
+  type LinkedIdentity,
+  type Site,
+  type SourceState,
+  sourceRef,
+  statusValue,
+} from "@/lib/model/world";
+import { isFromSource, revokeWhere, setFields } from "../account-changes";
+import { mergeFields } from "../judge/evolve";
+import type { CompiledProfile } from "./evaluate";
+import { planGrants } from "./plan-grants";
+import type { RoleBook } from "./role-book";
+
+/** All that is needed to turn what a source says about people into changes. A sync and a sign-in use the same. */
+export interface SourcePlan {
+  site: Site;
+  source: SourceState;
+  /** The source's live, enabled profiles. */
+  profiles: readonly CompiledProfile[];
+  roles: RoleBook;
+  /** Account ids by name key. Planning claims names in them as it goes. */
+  usernames: Map<string, string>;
+  emails: Map<string, string>;
+  newId(): string;
+  fingerprint(person: SourcePerson): string;
+  warn(message: string): void;
+}
+
+export type Newcomer =
+  | { outcome: "created"; accountId: string; changes: Change[] }
+  | { outcome: "conflict"; cause: string; ignored: boolean; changes: Change[] }
+  | { outcome: "unmatched"; profile: Ref };
+
+/** Someone from the source who has no account here. A name that is taken is a conflict, never a link. */
+export function planNewcomer(plan: SourcePlan, person: SourcePerson, known: ConflictValue | undefined): Newcomer {
+  const profile = unmatchedProfile(plan, person, "requireMatchToCreate");
+  if (profile) return { outcome: "unmatched", profile };
+  const email = usableEmail(plan, person);
+  const byName = plan.usernames.get(nameKey(person.username));
+  const accountId = byName ?? (email ? plan.emails.get(nameKey(email)) : undefined);
+  const target = sourceRef(plan.source);
+
+  if (accountId) {
+    const taken = byName ? `the username ${quote(person.username)}` : `the address ${quote(email ?? "")}`;
+    const cause = `Another account already has ${taken}.`;
+    const { externalId, username } = person;
+    const ignored = known?.ignored ?? false;
+    const after = { externalId, username, accountId, cause, ignored, fingerprint: plan.fingerprint(person) };
+    const change: Change = { kind: "conflict.record", target, before: known ?? null, after, hidden: { person } };
+    return { outcome: "conflict", cause, ignored, changes: same(known, after) ? [] : [change] };
+  }
+  const created = planAccount(plan, person, { username: person.username, email });
+  if (known) created.changes.push({ kind: "conflict.close", target, before: known, after: null });
+  return { outcome: "created", ...created };
+}
+
+export function planAccount(plan: SourcePlan, person: SourcePerson, names: { username: string; email: string | null }) {
+  const target = { id: plan.newId(), name: names.username };
+  plan.usernames.set(nameKey(names.username), target.id);
+  if (names.email) plan.emails.set(nameKey(names.email), target.id);
+  const status = person.disabled ? blockedBy(plan) : ACTIVE;
+  const after = { ...names, ...status, localPassword: false, fields: mergeFields({}, mappedFields(plan, person)) };
+  const changes: Change[] = [
+    { kind: "account.create", target, before: null, after, reason: `Found in ${quote(plan.source.value.name)}.` },
+    link(plan, person, target, true),
+    ...(person.disabled ? [] : planRoles(plan, person, target, [], true)),
+  ];
+  return { accountId: target.id, changes };
+}
+
+export function link(plan: SourcePlan, person: SourcePerson, target: Ref, createdAccount: boolean): Change {
+  const after = seenIdentity(plan, person, createdAccount);
+  return { kind: "identity.link", target, source: sourceRef(plan.source), before: null, after, hidden: { person } };
+}
+
+/** Someone who has an account here and whom the source still lists. */
+export function planKnown(
+  plan: SourcePlan,
+  person: SourcePerson,
+  account: AccountState,
+  identity: LinkedIdentity,
+): Change[] {
+  const target = accountRef(account);
+  const name = quote(plan.source.value.name);
+  const [before, after] = [identityValue(identity), seenIdentity(plan, person, identity.createdAccount)];
+  const unchanged = before.fingerprint === after.fingerprint;
+  const changes: Change[] = [];
+  if (!unchanged || before.state !== after.state) {
+    changes.push({
+      kind: "identity.update",
+      target,
+      source: sourceRef(plan.source),
+      before,
+      after,
+      hidden: { person },
+    });
+  }
+  if (namesAccount(plan, account, identity)) changes.push(...planNames(plan, person, account, unchanged));
+  if (plan.source.value.attributeMap.length > 0) {
+    changes.push(...setFields(target, account.fields, mappedFields(plan, person), `Changed in ${name}.`));
+  }
+  if (person.disabled) return [...changes, ...planAbsence(plan, account, `Disabled in ${name}.`)];
+
+  if (account.blockedBy === plan.source.id) {
+    changes.push({
+      kind: "account.status",
+      target,
+      before: statusValue(account),
+      after: ACTIVE,
+      reason: `Back in ${name}.`,
+    });
+  }
+  // A returner lost every grant, so profiles that run only once run again.
+  return [...changes, ...planRoles(plan, person, target, account.grants, before.state !== "present")];
+}
+
+/** Someone whom a complete read of the source no longer lists. */
+export function planLeaver(plan: SourcePlan, account: AccountState, identity: LinkedIdentity): Change[] {
+  const reason = `No longer in ${quote(plan.source.value.name)}.`;
+  const changes = planAbsence(plan, account, reason);
+  if (identity.state === "gone") return changes;
+  const before = identityValue(identity);
+  const after: IdentityValue = { ...before, state: "gone" };
+  const source = sourceRef(plan.source);
+  return [
+    { kind: "identity.update", target: accountRef(account), source, before, after, reason, hidden: {} },
+    ...changes,
+  ];
+}
+
+/** A profile with this requirement that the person is not known to match. */
+export function unmatchedProfile(
+  plan: Pick<SourcePlan, "profiles">,
+  person: SourcePerson,
+  requirement: "requireMatchToCreate" | "requireMatchToSignIn",
+): CompiledProfile | undefined {
+  return plan.profiles.find((profile) => {
+    if (!profile.definition[requirement]) return false;
+    const evaluation = profile.evaluate(person);
+    return !evaluation.known || evaluation.matches.length === 0;
+  });
+}
+
+export function planRoles(
+  plan: Pick<SourcePlan, "profiles" | "roles" | "warn">,
+  person: SourcePerson,
+  target: Ref,
+  held: AccountState["grants"],
+  firstTime: boolean,
+): Change[] {
+  const changes: Change[] = [];
+  let grants = held;
+  for (const profile of plan.profiles) {
+    if (profile.definition.runs === "on-creation" && !firstTime) continue;
+    const evaluation = profile.evaluate(person);
+    if (!evaluation.known) {
+      plan.warn(`${quote(profile.name)} left someone's roles as they are. ${evaluation.cause}`);
+      continue;
+    }
+    for (const change of planGrants(profile, evaluation.matches, target, grants, plan.roles)) {
+      changes.push(change);
+      // Two exclusive profiles may both want the same hand-made grant gone.
+      if (change.kind === "grant.remove") {
+        grants = grants.filter((grant) => grant.roleId !== change.role.id || grant.origin !== change.before.origin);
+      }
+    }
+  }
+  return changes;
+}
+
+const ACTIVE = { status: "active", blockedBy: null } as const;
+const blockedBy = (plan: SourcePlan) => ({ status: "blocked", blockedBy: plan.source.id }) as const;
+
+function planAbsence(plan: SourcePlan, account: AccountState, reason: string): Change[] {
+  const changes = revokeWhere(account, plan.site, (grant) => isFromSource(grant, plan.source.id, plan.site), reason);
+  if (account.status === "blocked") return changes;
+  const target = accountRef(account);
+  return [{ kind: "account.status", target, before: statusValue(account), after: blockedBy(plan), reason }, ...changes];
+}
+
+const seenIdentity = (plan: SourcePlan, person: SourcePerson, createdAccount: boolean): IdentityValue => ({
+  externalId: person.externalId,
+  name: person.name,
+  state: person.disabled ? "disabled" : "present",
+  createdAccount,
+  fingerprint: plan.fingerprint(person),
+});
+
+/** The identity whose source sets an account's username and e-mail. Only one does, or two would take turns. */
+export const namingIdentity = (account: AccountState, site: Pick<Site, "sources">): LinkedIdentity | undefined =>
+  account.identities.find((each) => site.sources.get(each.sourceId)?.value.type === "ldap" && each.createdAccount) ??
+  account.identities.find((each) => site.sources.get(each.sourceId)?.value.type === "ldap") ??
+  account.identities.find((each) => each.createdAccount);
+
+const namesAccount = (plan: SourcePlan, account: AccountState, identity: LinkedIdentity): boolean =>
+  namingIdentity(account, plan.site)?.sourceId === identity.sourceId;
+
+function planNames(plan: SourcePlan, person: SourcePerson, account: AccountState, unchanged: boolean): Change[] {
+  const common = { target: accountRef(account), reason: `Changed in ${quote(plan.source.value.name)}.` };
+  const claim = (names: Map<string, string>, from: string | null, to: string | null): boolean => {
+    const holder = to === null ? undefined : names.get(nameKey(to));
+    // A name that stays taken is reported when it first comes up, not on every run.
+    if (holder && holder !== account.id) return !unchanged;
+    if (from !== null) names.delete(nameKey(from));
+    if (to !== null) names.set(nameKey(to), account.id);
+    return true;
+  };
+
+  const changes: Change[] = [];
+  const { username } = person;
+  if (username !== account.username && claim(plan.usernames, account.username, username)) {
+    changes.push({ kind: "account.username", before: { username: account.username }, after: { username }, ...common });
+  }
+  if (person.email === account.email) return changes;
+  const email = usableEmail(plan, person);
+  // Only a directory gives the whole person. A sign-in reply without an address does not mean it is gone.
+  const known = email !== null || (person.email === null && plan.source.value.type === "ldap");
+  if (known && claim(plan.emails, account.email, email)) {
+    changes.push({ kind: "account.email", before: { email: account.email }, after: { email }, ...common });
+  }
+  return changes;
+}
+
+function usableEmail(plan: SourcePlan, { email }: SourcePerson): string | null {
+  if (email === null || emailError(email) === null) return email;
+  plan.warn(`Ignored an e-mail address from ${quote(plan.source.value.name)} that is not one.`);
+  return null;
+}
+
+function mappedFields({ source, site }: SourcePlan, person: SourcePerson): Fields {
+  const fields: Fields = {};
+  for (const { field, attribute } of source.value.attributeMap) {
+    const name = attribute.toLowerCase();
+    if (source.value.type !== "ldap" && !Object.hasOwn(person.attributes, name)) continue;
+    const values = fieldValues(person.attributes, name)
+      .map((value) =>
+        value
+          .replace(/[\p{Cc}\u2028-\u202E]+/gu, " ")
+          .slice(0, FIELD_VALUE_LIMIT)
+          .toWellFormed()
+          .trim(),
+      )
+      .filter((value) => value !== "");
+    const multiple = site.settings.profileFields.some((each) => each.key === field && each.multiple);
+    fields[field] = values.slice(0, multiple ? FIELD_VALUES_LIMIT : 1);
+  }
+  return fields;
+}

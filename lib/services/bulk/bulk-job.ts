@@ -1,0 +1,71 @@
+import { pagesOfAccounts } from "@/lib/db/load-accounts";
+import { BY_PERSON } from "@/lib/model/account";
+import type { Change } from "@/lib/model/change";
+import type { JobRequests } from "@/lib/model/job";
+import { count } from "@/lib/model/names";
+import { type AccountState, accountRef, type Site } from "@/lib/model/world";
+import { cancel, grantByHand, revokeWhere, setStatus } from "@/lib/rules/account-changes";
+import { found } from "../commit/transaction";
+import type { JobKind } from "../jobs/kind";
+import { countAccounts, selectionCondition } from "../users/filter";
+
+type Operation = JobRequests["bulk"]["operation"];
+
+export const bulkJob: JobKind<JobRequests["bulk"]> = {
+  access: ({ operation }) => ("roleId" in operation ? ["assign-roles", "administer-roles"] : ["administer-users"]),
+
+  title({ selection, operation }, site) {
+    const whom = "ids" in selection ? count(selection.ids.length, "account") : "all matching accounts";
+    if ("roleId" in operation) {
+      const { name } = found(site.roles.get(operation.roleId), "role");
+      return operation.type === "add-role" ? `Add ${name} to ${whom}` : `Remove ${name} from ${whom}`;
+    }
+    if (operation.type === "cancel") return `${operation.method === "delete" ? "Delete" : "Cancel"} ${whom}`;
+    return `${operation.type === "block" ? "Block" : "Unblock"} ${whom}`;
+  },
+
+  async *plan({ context, site, report, warn }, { selection, operation }) {
+    const condition = selectionCondition(selection);
+    const total = await countAccounts(context.db, condition);
+    let done = 0;
+    for await (const accounts of pagesOfAccounts(context.db, condition)) {
+      report({ phase: "Planning", done, total, message: accounts[0]?.username });
+      done += accounts.length;
+      yield accounts.map((account) => {
+        const changes = changesFor(operation, account, site, context.actor.name);
+        if (changes.length === 0) warn("An account was already that way, and needs no change.");
+        if (comesBack(operation, account)) warn("A source or profile may reverse this for an account at its next run.");
+        return { label: account.username, changes };
+      });
+    }
+  },
+};
+
+function changesFor(operation: Operation, account: AccountState, site: Site, actorName: string): Change[] {
+  switch (operation.type) {
+    case "block":
+      return setStatus(account, "blocked");
+    case "unblock":
+      return setStatus(account, "active");
+    case "add-role":
+      return grantByHand(
+        accountRef(account),
+        account.grants,
+        found(site.roles.get(operation.roleId), "role"),
+        actorName,
+      );
+    case "remove-role":
+      return revokeWhere(account, site, (grant) => grant.roleId === operation.roleId);
+    case "cancel":
+      return cancel(account, operation.method, site);
+  }
+}
+
+function comesBack(operation: Operation, account: AccountState): boolean {
+  if (operation.type === "remove-role") {
+    return account.grants.some((grant) => grant.roleId === operation.roleId && grant.origin !== BY_PERSON);
+  }
+  if (operation.type === "unblock") return account.blockedBy !== null && account.blockedBy !== BY_PERSON;
+  const deleting = operation.type === "cancel" && operation.method === "delete";
+  return deleting && account.identities.some((identity) => identity.state !== "gone");
+}

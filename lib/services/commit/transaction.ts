@@ -1,0 +1,94 @@
+import { apply } from "@/lib/db/apply/apply";
+import { appendEntries, type NewEntry } from "@/lib/db/apply/audit";
+import type { Db } from "@/lib/db/client";
+import { loadAccount } from "@/lib/db/load-accounts";
+import { loadWorld } from "@/lib/db/load-world";
+import type { Actor } from "@/lib/model/actor";
+import type { Change, Item, ShownChange } from "@/lib/model/change";
+import { Problem } from "@/lib/model/errors";
+import type { AccountState, Authority, PersonAuthority, Site } from "@/lib/model/world";
+import { type Judged, judge, type Refused } from "@/lib/rules/judge/judge";
+import type { Context } from "../context";
+
+/** A refusal on its way out of the transaction that it undoes, to be recorded in another. */
+export class RefusedChange extends Problem {
+  readonly entry: NewEntry | undefined;
+
+  constructor(refused: Refused) {
+    super(refused.refusal.code, refused.refusal.reason, refused.refusal.field);
+    // A taken name or a stale form is a slip to correct. Only an attempt that the rules forbid is history.
+    this.entry = refused.refusal.code === "forbidden" ? refusalEntries(refused)[0] : undefined;
+  }
+}
+
+const refusalEntries = ({ changes: [change], refusal }: Refused): NewEntry[] =>
+  change ? [{ change, refused: true, rule: refusal.reason }] : [];
+
+/** A database transaction that holds the write lock. It is the only way to the apply and to the history. */
+export class Transaction {
+  constructor(
+    readonly db: Db,
+    private readonly context: Context,
+    public site: Site,
+    readonly authority: PersonAuthority | { type: "system" },
+    private readonly jobId: string | undefined,
+  ) {}
+
+  /** The same transaction and rights, with the history naming someone else as the actor. */
+  as(actor: Actor): Transaction {
+    return new Transaction(this.db, { ...this.context, actor }, this.site, this.authority, this.jobId);
+  }
+
+  async account(id: string): Promise<AccountState> {
+    return found(await loadAccount(this.db, id), "account");
+  }
+
+  /** Applies all of the changes, or throws the first refusal. */
+  async commit(changes: Change[], authority: Authority = this.authority): Promise<void> {
+    if (changes.length === 0) return;
+    await this.judgeAndApply([{ label: "", changes }], authority, true);
+  }
+
+  /** Applies each item that the rules allow, and records the others as refused. */
+  commitEach(items: readonly Item[], authority: Authority = this.authority): Promise<Judged[]> {
+    return this.judgeAndApply(items, authority, false);
+  }
+
+  /** Records things that changed no person or rule. */
+  record(
+    entries: readonly { change: ShownChange; refused?: boolean; rule?: string }[],
+    sourceId?: string,
+  ): Promise<void> {
+    const { actor, keys } = this.context;
+    return appendEntries(this.db, keys.history, entries, { actor, jobId: this.jobId, sourceId });
+  }
+
+  private async judgeAndApply(items: readonly Item[], authority: Authority, allOrNothing: boolean): Promise<Judged[]> {
+    const world = await loadWorld(
+      this.db,
+      this.site,
+      items.flatMap((item) => (item.refused ? [] : item.changes)),
+    );
+    const judged = judge(authority, items, world);
+    const refused = judged.flatMap((item) => item.refused);
+    if (allOrNothing && refused[0]) throw new RefusedChange(refused[0]);
+
+    const accepted = judged.flatMap((item) => item.accepted);
+    const by = { actor: this.context.actor, personId: authority.type === "person" ? authority.id : null };
+    await apply(
+      this.db,
+      accepted.map((each) => each.change),
+      world,
+      by,
+    );
+    const entries = judged.flatMap((item) => [...item.accepted, ...item.refused.flatMap(refusalEntries)]);
+    await this.record(entries, authority.type === "source" ? authority.id : undefined);
+    this.site = { ...this.site, settings: world.settings };
+    return judged;
+  }
+}
+
+export function found<Value>(value: Value | null | undefined, what: string): Value {
+  if (value === null || value === undefined) throw new Problem("not-found", `That ${what} does not exist.`);
+  return value;
+}

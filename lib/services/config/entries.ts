@@ -1,0 +1,187 @@
+import type { Keys } from "@/lib/crypto/keys";
+import { loadAccountsByKey } from "@/lib/db/load-accounts";
+import type { Change } from "@/lib/model/change";
+import { isProblem, Problem } from "@/lib/model/errors";
+import { kindDefaults } from "@/lib/model/ldap-settings";
+import { nameKey, quote } from "@/lib/model/names";
+import { parse } from "@/lib/model/parse";
+import { profileDefinitionSchema } from "@/lib/model/profile";
+import { plainRole, roleValue } from "@/lib/model/role";
+import { same } from "@/lib/model/same";
+import { SOURCE_TYPE_LABELS, sourceValueSchema } from "@/lib/model/source";
+import { accountRef, refOf, type Site, sourceRef } from "@/lib/model/world";
+import { isRepointed } from "@/lib/rules/judge/sources";
+import type { Transaction } from "../commit/transaction";
+import { profileChanges } from "../profiles/edit";
+import { roleChanges } from "../roles/roles";
+import { sourceChanges } from "../sources/edit";
+import { type Config, secretSchema } from "./schema";
+
+// Each function turns one entry of the file into changes. A key that is left out keeps its present value.
+
+type Entry<Section extends "roles" | "sources" | "profiles"> = NonNullable<Config[Section]>[number];
+type Plain = Record<string, unknown>;
+
+const isPlain = (value: unknown): value is Plain =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+function merge(present: unknown, given: unknown): unknown {
+  if (given === undefined) return present;
+  if (!isPlain(present) || !isPlain(given)) return given;
+  return Object.fromEntries(Object.keys({ ...present, ...given }).map((key) => [key, merge(present[key], given[key])]));
+}
+
+const named = <Thing>(things: Iterable<Thing>, name: string, nameOf: (thing: Thing) => string) =>
+  [...things].find((thing) => nameKey(nameOf(thing)) === nameKey(name));
+export const roleNamed = (site: Site, name: string) => named(site.roles.values(), name, (role) => role.name);
+export const sourceNamed = (site: Pick<Site, "sources">, name: string) =>
+  named(site.sources.values(), name, (source) => source.value.name);
+export const profileNamed = (site: Site, name: string) =>
+  named(site.profiles.values(), name, (profile) => profile.name);
+
+export function known<Thing>(thing: Thing | undefined, what: string, name: string, field?: string): Thing {
+  if (thing === undefined) throw new Problem("not-found", `There is no ${what} called ${quote(name)}.`, field);
+  return thing;
+}
+
+export function roleEntry(site: Site, entry: Entry<"roles">): Change[] {
+  const role = roleNamed(site, entry.name);
+  const present = role ? roleValue(role) : plainRole(entry.name);
+  return roleChanges({ ...present, ...entry, name: present.name, base: role ? { id: role.id, value: present } : null })
+    .changes;
+}
+
+export const SECRET_KEYS = { ldap: "bindPassword" } as const;
+
+export interface SecretAccess {
+  keys: Keys;
+  env: Readonly<Record<string, string | undefined>>;
+  stored(sourceId: string): Promise<string>;
+}
+
+export async function sourceEntry(site: Site, entry: Entry<"sources">, secrets: SecretAccess): Promise<Change[]> {
+  const present = sourceNamed(site, entry.name);
+  const { name, type = present?.value.type, enabled, signIn, attributeMap, ...rest } = entry;
+  if (typeof type !== "string" || !Object.hasOwn(SOURCE_TYPE_LABELS, type)) {
+    throw new Problem("invalid", `A source needs a type: ${Object.keys(SOURCE_TYPE_LABELS).join(", ")}.`, "type");
+  }
+  const secretKey = SECRET_KEYS[type as keyof typeof SECRET_KEYS];
+  const { [secretKey]: givenSecret, ...settings } = rest;
+  const start = present?.value ?? { name, settings: rest.kind === "active-directory" ? kindDefaults[rest.kind] : {} };
+  const value = parse(sourceValueSchema, merge(start, { type, enabled, signIn, attributeMap, settings }));
+
+  const secret = resolveSecret(givenSecret, secrets.env);
+  // The same secret sealed again would look like a change on every run.
+  const kept =
+    present && !isRepointed(present.value, value) && secret === (await secrets.stored(present.id).catch(() => null));
+  const base = present ? { id: present.id, revision: present.revision } : null;
+  return sourceChanges(secrets.keys, site, { base, value, secret: kept ? "" : secret }).changes;
+}
+
+function resolveSecret(given: unknown, env: SecretAccess["env"]): string {
+  if (given === undefined) return "";
+  try {
+    const secret = parse(secretSchema, given);
+    if (typeof secret === "string") return secret;
+    return env[secret.env] || known<string>(undefined, "environment variable", secret.env);
+  } catch (error) {
+    throw isProblem(error) ? new Problem("invalid", error.message, "secret") : error;
+  }
+}
+
+/** With `createRoles`, the roles that rows name are made along with the profile. */
+export function missingRoles(site: Site, entry: Entry<"profiles">): Change[] {
+  const creates = entry.createRoles ?? profileNamed(site, entry.name)?.live?.definition.createRoles;
+  const names = new Map(
+    (entry.rows ?? []).flatMap(({ role }) => (role && !roleNamed(site, role) ? [[nameKey(role), role]] : [])),
+  );
+  return creates === true
+    ? [...names.values()].flatMap((name) => roleChanges({ ...plainRole(name), base: null }).changes)
+    : [];
+}
+
+export function profileEntry(site: Site, { name, source: sourceName, rows, ...options }: Entry<"profiles">): Change[] {
+  const profile = profileNamed(site, name);
+  const sourceId = sourceName
+    ? known(sourceNamed(site, sourceName), "source", sourceName, "source").id
+    : profile?.sourceId;
+  if (!sourceId) throw new Problem("invalid", "A new profile needs a source.", "source");
+  const typedRows = rows?.map((row, index) => ({
+    match: row.regex === undefined ? "equals" : "regex",
+    value: row.regex ?? row.equals,
+    target: row.role ? "role" : row.fromMatch ? "from-match" : "nothing",
+    roleId: row.role ? known(roleNamed(site, row.role), "role", row.role, `rows.${index}.role`).id : null,
+  }));
+  // The live version is the starting point, so that applying a file never publishes someone's unfinished draft.
+  const start = (profile?.live ?? profile?.newest)?.definition ?? {};
+  const definition = parse(profileDefinitionSchema, merge(start, { ...options, rows: typedRows }));
+  if (same(profile?.live?.definition, definition) && sourceId === profile?.sourceId) return [];
+  const base = profile ? { id: profile.id, name: profile.name, number: profile.newest?.number ?? 0 } : null;
+  return profileChanges(site, { base, name: profile?.name ?? name, sourceId, definition, publish: true }).changes;
+}
+
+function mergeRow<Cell>(
+  present: Partial<Record<string, Cell>> | null,
+  given: Partial<Record<string, Cell | null>> | null,
+) {
+  return (
+    given &&
+    (Object.fromEntries(Object.entries({ ...present, ...given }).filter(([, cell]) => cell !== null)) as Record<
+      string,
+      Cell
+    >)
+  );
+}
+
+type Protection = NonNullable<Config["protection"]>;
+type Row<Section extends "users" | "bypasses"> = NonNullable<Protection[Section]>[string];
+
+async function accountNamed({ db }: Transaction, name: string) {
+  return known((await loadAccountsByKey(db, [nameKey(name.trim())]))[0], "account", name);
+}
+
+export function roleProtectionEntry(
+  site: Site,
+  name: string,
+  protections: NonNullable<Protection["defaults"]>,
+): Change[] {
+  const role = known(roleNamed(site, name), "role", name);
+  return [
+    { kind: "protection.role", target: refOf(role), before: { protections: role.protections }, after: { protections } },
+  ];
+}
+
+export async function userProtectionEntry(
+  transaction: Transaction,
+  name: string,
+  row: Row<"users">,
+): Promise<Change[]> {
+  const account = await accountNamed(transaction, name);
+  return [
+    {
+      kind: "protection.user",
+      target: accountRef(account),
+      before: account.protection,
+      after: mergeRow(account.protection, row),
+    },
+  ];
+}
+
+export async function bypassEntry(transaction: Transaction, name: string, row: Row<"bypasses">): Promise<Change[]> {
+  const account = await accountNamed(transaction, name);
+  return [
+    { kind: "bypass.user", target: accountRef(account), before: account.bypass, after: mergeRow(account.bypass, row) },
+  ];
+}
+
+export function sourceBypassEntry(site: Site, name: string, row: Row<"bypasses">): Change[] {
+  const source = known(sourceNamed(site, name), "source", name);
+  return [
+    {
+      kind: "bypass.source",
+      target: sourceRef(source),
+      before: source.bypass,
+      after: mergeRow(source.bypass, row) ?? {},
+    },
+  ];
+}

@@ -1,0 +1,75 @@
+import { z } from "zod";
+import { nameKey, nameSchema } from "@/lib/model/names";
+import { PROTECTIONS, protectionListSchema } from "@/lib/model/protections";
+import { roleValueSchema } from "@/lib/model/role";
+import { settingsSchema } from "@/lib/model/settings";
+
+export const NUMERIC_KEYS = [
+  "version",
+  "pageSize",
+  "connectTimeoutSeconds",
+  "timeoutSeconds",
+  "minimum",
+  "percent",
+  "windowHours",
+];
+
+const name = nameSchema("The name");
+
+const namedList = <Entry extends z.ZodType<{ name: string }>>(entry: Entry) =>
+  z
+    .array(entry)
+    .superRefine((entries, context) => {
+      const seen = new Set<string>();
+      for (const [index, each] of entries.entries()) {
+        if (seen.has(nameKey(each.name)))
+          context.addIssue({ code: "custom", path: [index, "name"], message: "This name is listed twice." });
+        seen.add(nameKey(each.name));
+      }
+    })
+    .nullish();
+
+export const secretSchema = z.union([z.string(), z.strictObject({ env: z.string().min(1) })], {
+  error: "Give the text itself, or { env: VARIABLE }.",
+});
+
+export const rowSchema = z
+  .strictObject({
+    equals: z.string().optional(),
+    regex: z.string().optional(),
+    role: name.nullish(),
+    fromMatch: z.boolean().optional(),
+  })
+  .refine((row) => (row.equals === undefined) !== (row.regex === undefined), "A row has either equals or regex.")
+  .refine((row) => !(row.role && row.fromMatch), "A row has either role or fromMatch, not both.");
+
+/** A null cell is emptied, and a null row removed. */
+const matrix = <const Cell extends string>(cells: [Cell, Cell]) =>
+  z.record(z.string(), z.partialRecord(z.enum(PROTECTIONS), z.enum(cells).nullable()).nullable()).nullish();
+
+/** The outline of the file. Sources and profiles are checked in full once they are merged with what is stored. */
+export const configSchema = z.strictObject({
+  version: z.literal(1, "This release reads files with version: 1."),
+  settings: z
+    .strictObject({
+      requireReview: settingsSchema.shape.requireReview.optional(),
+      guard: settingsSchema.shape.guard.partial().optional(),
+      profileFields: settingsSchema.shape.profileFields.optional(),
+    })
+    .nullish(),
+  roles: namedList(roleValueSchema.partial().extend({ name })),
+  sources: namedList(z.looseObject({ name })),
+  profiles: namedList(z.looseObject({ name, source: name.optional(), rows: z.array(rowSchema).optional() })),
+  protection: z
+    .strictObject({
+      defaultBypass: protectionListSchema.optional(),
+      defaults: protectionListSchema.optional(),
+      autoProtect: z.boolean().optional(),
+      roles: z.record(z.string(), protectionListSchema).nullish(),
+      users: matrix(["protect", "allow"]),
+      bypasses: matrix(["bypass", "deny"]),
+      sourceBypasses: matrix(["bypass", "deny"]),
+    })
+    .nullish(),
+});
+export type Config = z.output<typeof configSchema>;

@@ -1,0 +1,21 @@
+import { actorId } from "@/lib/model/actor";
+import { recordEvent } from "./commit/transact";
+import type { Context } from "./context";
+import { RateLimited, spendAttempt } from "./rate-limit";
+
+/** Records that someone asked for a page, action or route that is closed to them. A flood is cut short. */
+export async function recordDenial(context: Context, what: string, rule: string): Promise<void> {
+  try {
+    await spendAttempt(context, [{ key: `denied ${actorId(context.actor)}`, attempts: 120, seconds: 60 }]);
+  } catch (error) {
+    if (error instanceof RateLimited) return;
+    throw error;
+  }
+  const change = {
+    kind: "access.denied",
+    target: { id: null, name: what.slice(0, 200) },
+    before: null,
+    after: null,
+  } as const;
+  await recordEvent(context, { change, refused: true, rule });
+}

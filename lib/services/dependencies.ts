@@ -1,0 +1,23 @@
+import type { Environment } from "@/lib/config/environment";
+import { loadSecret } from "@/lib/config/secret";
+import { deriveKeys } from "@/lib/crypto/keys";
+import { connect } from "@/lib/db/client";
+import { Problem } from "@/lib/model/errors";
+import type { Dependencies } from "./context";
+
+export interface OpenDependencies extends Dependencies {
+  close(): Promise<void>;
+}
+
+/** For a process whose database is already running and migrated. */
+export function openDependencies(environment: Environment, databaseUrl = environment.databaseUrl): OpenDependencies {
+  if (!databaseUrl) throw new Problem("invalid", "DATABASE_URL is not set. Run this through `roleward start`.");
+  return { ...connect(databaseUrl), keys: deriveKeys(loadSecret(environment)) };
+}
+
+export async function databaseAnswers({ db }: Dependencies): Promise<boolean> {
+  return db.$queryRaw`SELECT 1`.then(
+    () => true,
+    () => false,
+  );
+}

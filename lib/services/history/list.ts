@@ -1,0 +1,77 @@
+import { allOf, containing, direction, listOf, type Sql, sql } from "@/lib/db/sql";
+import type { Channel } from "@/lib/model/actor";
+import type { EntryKind, TargetType } from "@/lib/model/change";
+import { ENTRY_KINDS } from "@/lib/model/describe";
+import { type HistoryEntry, type HistoryFilter, type HistoryQuery, KIND_GROUPS } from "@/lib/model/history";
+import { type Page, paged } from "@/lib/model/listing";
+import type { Context } from "../context";
+import { type JobView, jobView } from "../jobs/list";
+import { requireAccess } from "../permission";
+
+export function historyCondition(filter: HistoryFilter): Sql {
+  const { actor, target, role, source, job, kind, channel, outcome, from, to, q } = filter;
+  const prefixes: readonly string[] = kind ? KIND_GROUPS[kind].prefixes : [];
+  const kinds = ENTRY_KINDS.filter((each) => prefixes.some((prefix) => each.startsWith(prefix)));
+  return allOf([
+    actor && sql`actor_id = ${actor}::uuid`,
+    target && sql`target_id = ${target}::uuid`,
+    role && sql`(role_id = ${role}::uuid OR target_id = ${role}::uuid)`,
+    source && sql`(source_id = ${source}::uuid OR target_id = ${source}::uuid)`,
+    job && sql`job_id = ${job}::uuid`,
+    kind && sql`kind IN ${listOf(kinds, "text")}`,
+    channel && sql`channel = ${channel}`,
+    outcome && (outcome === "refused" ? sql`outcome = 'refused'` : sql`outcome = 'done'`),
+    from && sql`at >= ${from}::timestamptz`,
+    to && sql`at <= ${to}::timestamptz`,
+    q && sql`target_name ILIKE ${containing(q)}`,
+  ]);
+}
+
+/** A job shows as the one entry that started it, unless the reader is asking about something inside it. */
+const folds = ({ target, role, job, kind, outcome, q }: HistoryFilter): boolean =>
+  !(target || role || job || kind || outcome || q);
+
+export interface HistoryRow extends HistoryEntry {
+  /** Set on the entry that stands for a whole job. */
+  job?: JobView | undefined;
+}
+
+export async function listHistory(context: Context, query: HistoryQuery): Promise<Page<HistoryRow>> {
+  await requireAccess(context, ["view-history"]);
+  const { db } = context;
+  const folded = folds(query);
+  const condition = allOf([historyCondition(query), folded && sql`(job_id IS NULL OR kind = 'job.start')`]);
+  const [counted] = await db.$queryRaw<
+    { total: number }[]
+  >`SELECT count(*)::int AS total FROM audit_entry WHERE ${condition}`;
+
+  return paged(query, counted?.total ?? 0, async ({ skip, take }) => {
+    const order = direction(query.order !== "asc");
+    const picked = await db.$queryRaw<{ seq: bigint }[]>`
+      SELECT seq FROM audit_entry WHERE ${condition} ORDER BY seq ${order} OFFSET ${skip} LIMIT ${take}`;
+    const rows = await db.auditEntry.findMany({
+      where: { seq: { in: picked.map((row) => row.seq) } },
+      orderBy: { seq: query.order ?? "desc" },
+    });
+    const jobs = folded ? await db.job.findMany({ where: { id: { in: rows.flatMap((row) => row.jobId ?? []) } } }) : [];
+    return rows.map((row) => ({
+      seq: Number(row.seq),
+      at: row.at.toISOString(),
+      actor: { id: row.actorId, name: row.actorName },
+      channel: row.channel as Channel,
+      refused: row.outcome === "refused",
+      targetType: row.targetType as TargetType,
+      change: {
+        kind: row.kind as EntryKind,
+        target: { id: row.targetId, name: row.targetName },
+        role: row.roleId ? { id: row.roleId, name: row.roleName ?? "" } : undefined,
+        before: row.before,
+        after: row.after,
+        reason: row.reason ?? undefined,
+      },
+      rule: row.rule,
+      jobId: row.jobId,
+      job: jobs.filter((job) => job.id === row.jobId).map(jobView)[0],
+    }));
+  });
+}

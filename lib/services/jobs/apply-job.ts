@@ -1,0 +1,72 @@
+import type { Db } from "@/lib/db/client";
+import { jsonValue, recordset } from "@/lib/db/sql";
+import type { Change, Item } from "@/lib/model/change";
+import { Problem } from "@/lib/model/errors";
+import type { Site } from "@/lib/model/world";
+import { transact } from "../commit/transact";
+import type { Context } from "../context";
+import { kindOf } from "./kinds";
+import type { Lease } from "./lease";
+import type { Job } from "./record";
+
+/** Items to a transaction: enough to be quick, few enough that sign-ins never wait long for the write lock. */
+export const CHUNK = 500;
+
+interface StoredItem {
+  position: number;
+  label: string;
+  outcome: string;
+  cause: string | null;
+  changes: Change[];
+}
+
+export async function loadItems(db: Db, jobId: string, after: number, upTo: number): Promise<StoredItem[]> {
+  const [row] = await db.$queryRaw<{ items: string | null }[]>`
+    SELECT json_agg(r)::text AS items FROM (
+      SELECT position, label, outcome, cause, changes FROM job_item
+      WHERE job_id = ${jobId}::uuid AND position > ${after} AND position <= ${upTo} ORDER BY position) r`;
+  return JSON.parse(row?.items ?? "[]");
+}
+
+export function checkBasis(job: Job, site: Site): void {
+  if (job.basis === null || job.basis === kindOf(job).basis?.(job.request, site)) return;
+  throw new Problem("stale", "The source or one of its profiles has changed since this preview. Preview it again.");
+}
+
+/** Applies the stored preview from the cursor on. Each chunk, its history and the new cursor commit together. */
+export async function applyJob(context: Context, job: Job, lease: Lease): Promise<void> {
+  const kind = kindOf(job);
+  while (job.cursor < job.summary.items) {
+    const cursor = Math.min(job.cursor + CHUNK, job.summary.items);
+    const stored = await loadItems(context.db, job.id, job.cursor, cursor);
+    lease.report({ phase: "Applying", done: job.cursor, total: job.summary.items, message: stored[0]?.label });
+    const items = stored.map(
+      ({ label, changes, cause }): Item => ({ label, changes, whole: true, refused: cause ?? undefined }),
+    );
+
+    const summary = await transact(
+      context,
+      kind.access(job.request),
+      async (transaction) => {
+        checkBasis(job, transaction.site);
+        const authority = kind.authority?.(job.request, transaction.site, transaction.authority);
+        const judged = await transaction.commitEach(items, authority);
+        const skipped = stored.flatMap(({ position, outcome }, index) => {
+          const cause = outcome === "planned" && judged[index]?.refused[0]?.refusal.reason;
+          return cause ? [{ position, cause }] : [];
+        });
+        if (skipped.length > 0) {
+          await transaction.db.$executeRaw`
+            UPDATE job_item i SET outcome = 'skipped', cause = r.cause FROM ${recordset(skipped, "position int, cause text")}
+            WHERE i.job_id = ${job.id}::uuid AND i.position = r.position`;
+        }
+        const applied = judged.reduce((sum, item) => sum + item.accepted.length, job.summary.applied);
+        const next = { ...job.summary, applied, skipped: job.summary.skipped + skipped.length };
+        await lease.write(transaction.db, { cursor, summary: jsonValue(next), attempts: 0 });
+        return next;
+      },
+      { jobId: job.id },
+    );
+    Object.assign(job, { cursor, summary, attempts: 0 });
+  }
+}

@@ -1,0 +1,37 @@
+import type { Item } from "@/lib/model/change";
+import type { JobSummary } from "@/lib/model/job";
+import type { Access } from "@/lib/model/permissions";
+import type { Authority, PersonAuthority, Site } from "@/lib/model/world";
+import type { Context } from "../context";
+
+export interface Step {
+  phase: string;
+  done: number;
+  total: number | null;
+  message?: string;
+}
+
+/** What a job is given while it works out its changes. */
+export interface Planning {
+  context: Context;
+  jobId: string;
+  site: Site;
+  summary: JobSummary;
+  /** Throws once the job has been cancelled, or another worker has taken it over. */
+  report(step: Step): void;
+  warn(message: string): void;
+}
+
+/** A kind of long work. It only plans: previewing, the guard, applying and resuming are the same for all. */
+export interface JobKind<Request> {
+  access(request: Request): Access;
+  title(request: Request, site: Site): string;
+  /** Items in the order they are to be applied, a batch at a time. */
+  plan(planning: Planning, request: Request): AsyncIterable<Item[]>;
+  /** On whose rights the changes are judged, when not the person's own. */
+  authority?(request: Request, site: Site, actor: PersonAuthority | { type: "system" }): Authority;
+  /** The settings that the plan rests on. If they change, the preview is void. */
+  basis?(request: Request, site: Site): string;
+  /** Whether the guard watches it. */
+  guarded?: boolean;
+}

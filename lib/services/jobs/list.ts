@@ -1,0 +1,151 @@
+import type { z } from "zod";
+import type { Prisma } from "@/lib/db/client";
+import { allOf, containing, literally, sql } from "@/lib/db/sql";
+import type { Channel } from "@/lib/model/actor";
+import { type Change, type ShownChange, show } from "@/lib/model/change";
+import {
+  type ItemOutcome,
+  type itemQuerySchema,
+  type JobKindName,
+  type JobState,
+  type JobSummary,
+  type jobQuerySchema,
+  type Progress,
+  RUNNING_STATES,
+} from "@/lib/model/job";
+import { type Page, paged } from "@/lib/model/listing";
+import { grantsAccess } from "@/lib/rules/holdings";
+import { found } from "../commit/transaction";
+import type { Context } from "../context";
+import { requireAccess } from "../permission";
+import { kindOf } from "./kinds";
+import { asJob, loadJob } from "./record";
+
+export interface JobView {
+  id: string;
+  kind: JobKindName;
+  title: string;
+  state: JobState;
+  actorName: string;
+  channel: Channel;
+  sourceId: string | null;
+  cursor: number;
+  summary: JobSummary;
+  progress: Progress | null;
+  error: string | null;
+  createdAt: string;
+  finishedAt: string | null;
+  /** When it will try again, if it is waiting to. */
+  retryAt: string | null;
+}
+
+export function jobView(row: Prisma.JobModel): JobView {
+  const { id, kind, title, state, actor, sourceId, cursor, summary, progress, error, createdAt, finishedAt, runAt } =
+    asJob(row);
+  return {
+    ...{ id, kind: kind as JobKindName, title, state, sourceId, cursor, summary, progress, error },
+    actorName: actor.name,
+    channel: actor.channel,
+    createdAt: createdAt.toISOString(),
+    finishedAt: finishedAt?.toISOString() ?? null,
+    retryAt: state === "queued" && error ? runAt.toISOString() : null,
+  };
+}
+
+export async function listJobs(context: Context, query: z.output<typeof jobQuerySchema>): Promise<Page<JobView>> {
+  await requireAccess(context, ["view-console"]);
+  const title = { contains: literally(query.q), mode: "insensitive" } as const;
+  const where = { state: query.state, kind: query.kind, sourceId: query.source, title };
+  const orderBy = { createdAt: query.order ?? "desc" };
+  return paged(query, await context.db.job.count({ where }), async (window) =>
+    (await context.db.job.findMany({ where, orderBy, ...window })).map(jobView),
+  );
+}
+
+export async function listRunningJobs(context: Context): Promise<JobView[]> {
+  await requireAccess(context, ["view-console"]);
+  const rows = await context.db.job.findMany({
+    where: { state: { in: RUNNING_STATES } },
+    orderBy: { createdAt: "asc" },
+    take: 5,
+  });
+  return rows.map(jobView);
+}
+
+export async function getJob(context: Context, id: string): Promise<JobView & { mayControl: boolean }> {
+  const permissions = await requireAccess(context, ["view-console"]);
+  const job = found(await context.db.job.findUnique({ where: { id } }), "job");
+  return {
+    ...jobView(job),
+    mayControl: grantsAccess(
+      permissions,
+      job.state === "held" ? ["administer-sources"] : kindOf(job).access(job.request),
+    ),
+  };
+}
+
+export interface ItemView {
+  position: number;
+  label: string;
+  /** `applied` and `planned` differ only in whether the job has reached the item. */
+  outcome: ItemOutcome | "applied";
+  cause: string | null;
+  changes: ShownChange[];
+}
+
+type ItemRow = Omit<ItemView, "changes"> & { changes: Change[] };
+
+export async function listJobItems(
+  context: Context,
+  id: string,
+  query: z.output<typeof itemQuerySchema>,
+): Promise<Page<ItemView>> {
+  await requireAccess(context, ["view-console"]);
+  const { db } = context;
+  const job = await loadJob(db, id);
+  const condition = allOf([
+    sql`job_id = ${id}::uuid`,
+    query.q && sql`label ILIKE ${containing(query.q)}`,
+    query.show && (query.show === "problems" ? sql`outcome <> 'planned'` : sql`${query.show} = ANY(tags)`),
+  ]);
+  const filtered = Boolean(query.q || query.show);
+  const [counted] = filtered
+    ? await db.$queryRaw<{ total: number }[]>`SELECT count(*)::int AS total FROM job_item WHERE ${condition}`
+    : [];
+
+  return paged(query, counted?.total ?? job.summary.items, async ({ skip, take }) => {
+    // Positions run from 1 without gaps, so an unfiltered page needs no offset.
+    const window = filtered ? sql`ORDER BY position OFFSET ${skip}` : sql`AND position > ${skip} ORDER BY position`;
+    const rows = await db.$queryRaw<ItemRow[]>`
+      SELECT position, label, outcome, cause, changes FROM job_item WHERE ${condition} ${window} LIMIT ${take}`;
+    return rows.map((row) => ({
+      ...row,
+      outcome: row.outcome === "planned" && row.position <= job.cursor ? "applied" : row.outcome,
+      changes: row.changes.map(show),
+    }));
+  });
+}
+
+export interface Failure {
+  label: string;
+  outcome: ItemOutcome;
+  cause: string;
+}
+
+/** Every item that was refused or skipped, a batch at a time. */
+export async function* streamFailures(context: Context, jobId: string): AsyncGenerator<Failure[]> {
+  await requireAccess(context, ["view-console"]);
+  await loadJob(context.db, jobId);
+  for (let after = 0; ; ) {
+    const rows = await context.db.jobItem.findMany({
+      where: { jobId, position: { gt: after }, outcome: { not: "planned" } },
+      select: { position: true, label: true, outcome: true, cause: true },
+      orderBy: { position: "asc" },
+      take: 2000,
+    });
+    const last = rows.at(-1);
+    if (!last) return;
+    after = last.position;
+    yield rows.map(({ label, outcome, cause }) => ({ label, outcome: outcome as ItemOutcome, cause: cause ?? "" }));
+  }
+}

@@ -1,0 +1,108 @@
+import { log } from "@/lib/config/log";
+import { loadSite } from "@/lib/db/load-site";
+import { jsonValue } from "@/lib/db/sql";
+import { isProblem } from "@/lib/model/errors";
+import { count, storable } from "@/lib/model/names";
+import { withWriteLock } from "../commit/transact";
+import type { Context, Dependencies } from "../context";
+import { applyJob } from "./apply-job";
+import { checkGuard } from "./guard";
+import { kindOf } from "./kinds";
+import { Interrupted, Lease, type LeaseOptions } from "./lease";
+import { planJob } from "./plan-job";
+import { type Job, loadJob, recordJobEvent } from "./record";
+import { beginApplying, discardOlder } from "./transitions";
+
+/** Seconds to wait before each further attempt. */
+const UNREACHABLE_BACK_OFF = [30, 120, 480];
+const FAULT_BACK_OFF = [1, 3, 10];
+
+/** A job that keeps taking its process down with it is not tried for ever. */
+const ATTEMPT_LIMIT = 20;
+
+/** Takes a job as far as it can go without a person. It does nothing if another process has the job. */
+export async function runJob(dependencies: Dependencies, jobId: string, options: LeaseOptions = {}): Promise<void> {
+  const lease = await Lease.take(dependencies.db, jobId, options);
+  if (!lease) return;
+  try {
+    const job = await loadJob(dependencies.db, jobId);
+    const context = { ...dependencies, actor: job.actor };
+    try {
+      if (job.attempts > ATTEMPT_LIMIT)
+        throw new Error(`The process running it stopped ${ATTEMPT_LIMIT} times in a row.`);
+      if (job.state === "planning") await preview(context, job, lease);
+      if (job.state !== "applying") return;
+      await applyJob(context, job, lease);
+      await end(context, job, lease, "done");
+    } catch (error) {
+      await settleFault(context, job, lease, error);
+    }
+  } finally {
+    lease.stop();
+  }
+}
+
+async function preview(context: Context, job: Job, lease: Lease): Promise<void> {
+  const { summary, basis } = await planJob(context, job, lease);
+  if (job.sourceId && kindOf(job).guarded) {
+    const gainedRoleIds = new Set(Object.keys(summary.roles).filter((id) => summary.roles[id]?.gained));
+    const plan = { planned: summary.removals, gainedRoleIds, read: summary.read };
+    summary.holds = await checkGuard(context.db, await loadSite(context.db), job.sourceId, plan);
+  }
+  const held = summary.holds.length > 0 && !job.released;
+  // With nothing to apply there is nothing to confirm.
+  const goesOn = job.confirmed || (summary.items === 0 && summary.holds.length === 0 && !job.dryRun);
+  const state = job.dryRun ? "discarded" : held ? "held" : goesOn ? "applying" : "ready";
+
+  await withWriteLock(context, async (db) => {
+    const planned = { ...job, summary };
+    const dryRun = job.dryRun ? { error: "A dry run: nothing was applied.", finishedAt: new Date() } : { error: null };
+    await lease.write(db, {
+      state,
+      basis,
+      summary: jsonValue(summary),
+      lease: state === "applying" ? lease.token : null,
+      ...dryRun,
+    });
+    if (state === "applying") await beginApplying(db, context, planned);
+    if (state !== "held") return;
+    await discardOlder(db, job, ["held"]);
+    await recordJobEvent(db, context, job, "job.hold", { reason: summary.holds.join(" ") });
+  });
+  Object.assign(job, { summary, basis, state });
+}
+
+async function end(context: Context, job: Job, lease: Lease, state: "done" | "failed", error?: string) {
+  await withWriteLock(context, async (db) => {
+    await lease.write(db, { state, error: error ? storable(error) : null, lease: null, finishedAt: new Date() });
+    const { applied, refused, skipped } = job.summary;
+    const kind = state === "done" ? "job.finish" : "job.fail";
+    await recordJobEvent(db, context, job, kind, { reason: error, after: { applied, refused, skipped } });
+  });
+}
+
+export function howFar({ cursor, summary }: Job): string {
+  if (cursor === 0) return "Nothing was applied.";
+  return `It stopped after ${cursor.toLocaleString("en")} of ${count(summary.items, "item")}; those stay applied.`;
+}
+
+async function settleFault(context: Context, job: Job, lease: Lease, error: unknown): Promise<void> {
+  const letGo = (seconds: number, message: string | null) => {
+    const state = job.state === "planning" ? "queued" : job.state;
+    const runAt = new Date(Date.now() + seconds * 1000);
+    return lease.write(context.db, { lease: null, state, runAt, error: message && storable(message) });
+  };
+  if (error instanceof Interrupted) {
+    if (error.why === "stopping") await letGo(0, null);
+    return;
+  }
+
+  const known = isProblem(error);
+  if (!known) log.error({ err: error, jobId: job.id }, "A job met an unexpected fault");
+  // Someone who started a run by hand is watching, and would rather hear at once that the host is down.
+  const unattended = known && error.code === "unreachable" && job.actor.channel === "schedule";
+  const wait = (known ? (unattended ? UNREACHABLE_BACK_OFF : []) : FAULT_BACK_OFF)[Math.max(job.attempts, 1) - 1];
+  const message = known ? error.message : "An unexpected fault stopped the job; the server's log has the details.";
+  if (wait !== undefined) await letGo(wait, message);
+  else await end(context, job, lease, "failed", `${message} ${howFar(job)}`);
+}

@@ -1,0 +1,84 @@
+import { loadRoles, loadSite, loadSources } from "@/lib/db/load-site";
+import { containing, literally, sql } from "@/lib/db/sql";
+import { firstValue } from "@/lib/model/dn";
+import { count, nameKey } from "@/lib/model/names";
+import { OPTION_LIMIT, type Option, type OptionQuery } from "@/lib/model/option";
+import { AUTHENTICATED_ID, isPrivileged } from "@/lib/model/role";
+import { SOURCE_TYPE_LABELS } from "@/lib/model/source";
+import type { RoleState } from "@/lib/model/world";
+import { whyNotAssign } from "@/lib/rules/escalation";
+import type { Context } from "./context";
+import { loadPerson, requireAccess } from "./permission";
+import { userCondition } from "./users/filter";
+
+/** The first few entries of a list that match what someone has typed. */
+export async function listOptions(context: Context, { list, q, source }: OptionQuery): Promise<Option[]> {
+  await requireAccess(context, ["view-console"]);
+  const { db } = context;
+  const key = nameKey(q);
+  // An exact match comes first, or a short name could never be picked from among longer ones.
+  const best = (options: Option[]) => {
+    const rank = (option: Option) => (nameKey(option.name) === key ? 0 : option.lock ? 2 : 1);
+    return options
+      .filter((option) => nameKey(option.name).includes(key))
+      .sort((a, b) => rank(a) - rank(b))
+      .slice(0, OPTION_LIMIT);
+  };
+  const roleOption = (role: RoleState): Option => ({
+    id: role.id,
+    name: role.name,
+    detail: isPrivileged(role) ? "Privileged" : undefined,
+  });
+
+  switch (list) {
+    case "users": {
+      const order = q ? sql`a.username_key LIKE ${`${literally(key)}%`} DESC, a.username_key` : sql`a.username_key`;
+      return db.$queryRaw<Option[]>`
+        SELECT a.id::text, a.username AS name, coalesce(a.email, '') AS detail FROM account a
+        WHERE ${userCondition({ q })} ORDER BY ${order} LIMIT ${OPTION_LIMIT}`;
+    }
+    case "roles":
+      return best([...(await loadRoles(db)).values()].map(roleOption));
+    case "assignable-roles": {
+      const site = await loadSite(db);
+      const person = await loadPerson(context, site);
+      const roles = [...site.roles.values()].filter((role) => role.id !== AUTHENTICATED_ID);
+      return best(roles.map((role) => ({ ...roleOption(role), lock: whyNotAssign(person, role) ?? undefined })));
+    }
+    case "sources":
+      return best(
+        [...(await loadSources(db)).values()].map(({ id, value }) => ({
+          id,
+          name: value.name,
+          detail: SOURCE_TYPE_LABELS[value.type],
+        })),
+      );
+    case "groups":
+    case "group-names": {
+      if (!source) return [];
+      const groups = await db.$queryRaw<{ dn: string; members: number }[]>`
+        SELECT dn, member_count AS members FROM source_group
+        WHERE source_id = ${source}::uuid AND dn ILIKE ${containing(q)}
+        ORDER BY split_part(dn, ',', 1) ILIKE ${containing(q)} DESC, length(dn), dn LIMIT ${OPTION_LIMIT * 5}`;
+      const nameOf = (dn: string) => (list === "groups" ? dn : (firstValue(dn) ?? dn));
+      return best(
+        groups.map(({ dn, members }) => ({ id: dn, name: nameOf(dn), detail: count(members, "person", "people") })),
+      );
+    }
+  }
+}
+
+/** The name behind an id from the address bar, for showing a chosen filter. */
+export async function optionById(
+  context: Context,
+  list: "users" | "roles" | "sources",
+  id: string | undefined,
+): Promise<Option | null> {
+  await requireAccess(context, ["view-console"]);
+  if (!id) return null;
+  const { db } = context;
+  const where = { id };
+  if (list === "users") return { id, name: (await db.account.findUnique({ where }))?.username ?? "A deleted account" };
+  const row = await (list === "roles" ? db.role.findUnique({ where }) : db.source.findUnique({ where }));
+  return { id, name: row?.name ?? (list === "roles" ? "A deleted role" : "A deleted source") };
+}

@@ -1,0 +1,55 @@
+import type { Db } from "@/lib/db/client";
+import { loadAccount } from "@/lib/db/load-accounts";
+import type { Actor } from "@/lib/model/actor";
+import { Problem } from "@/lib/model/errors";
+import { quote } from "@/lib/model/names";
+import { type Access, PERMISSIONS, type Permission } from "@/lib/model/permissions";
+import { AUTHENTICATED_ID } from "@/lib/model/role";
+import type { PersonAuthority, Site } from "@/lib/model/world";
+import { authorityOf, grantsAccess, permissionsOf } from "@/lib/rules/holdings";
+
+const signedOut = () => new Problem("signed-out", "You are not signed in.");
+
+export const lacking = (actor: Actor, access: readonly Permission[]): Problem =>
+  new Problem("forbidden", `${quote(actor.name)} lacks the permission ${access.join(" or ")}.`);
+
+/** What the actor may do at this moment. */
+export async function permissionsFor({ db, actor }: { db: Db; actor: Actor }): Promise<Set<Permission>> {
+  if (actor.type === "system") return new Set(PERMISSIONS);
+  if (actor.type === "anonymous") throw signedOut();
+  const roles = await db.$queryRaw<{ id: string; permissions: Permission[] }[]>`
+    SELECT r.id::text, r.permissions FROM account a, role r
+    WHERE a.id = ${actor.id}::uuid AND a.status = 'active' AND r.id IN (
+      SELECT role_id FROM role_grant WHERE account_id = ${actor.id}::uuid AND (expires_at IS NULL OR expires_at > now())
+      UNION SELECT ${AUTHENTICATED_ID}::uuid)`;
+  if (roles.length === 0) throw signedOut();
+  return permissionsOf(roles.filter((role) => !actor.withheld?.includes(role.id)));
+}
+
+export async function requireAccess(context: { db: Db; actor: Actor }, access: Access): Promise<Set<Permission>> {
+  const permissions = await permissionsFor(context);
+  if (access !== "signed-in" && !grantsAccess(permissions, access)) throw lacking(context.actor, access);
+  return permissions;
+}
+
+export async function loadAuthority(
+  { db, actor }: { db: Db; actor: Actor },
+  site: Site,
+  confirmed = false,
+): Promise<PersonAuthority | { type: "system" }> {
+  if (actor.type === "system") return { type: "system" };
+  if (actor.type === "anonymous") throw signedOut();
+  const account = await loadAccount(db, actor.id);
+  if (account?.status !== "active") {
+    throw new Problem("signed-out", `The account ${quote(actor.name)} has been blocked or deleted.`);
+  }
+  const grants = account.grants.filter((grant) => !actor.withheld?.includes(grant.roleId));
+  // Whoever runs a command has the server's shell, which proves more than a password would.
+  return authorityOf({ ...account, grants }, site, confirmed || actor.channel === "cli");
+}
+
+export async function loadPerson(context: { db: Db; actor: Actor }, site: Site): Promise<PersonAuthority> {
+  const authority = await loadAuthority(context, site);
+  if (authority.type !== "person") throw signedOut();
+  return authority;
+}

@@ -1,0 +1,135 @@
+import type { z } from "zod";
+import { newId } from "@/lib/crypto/tokens";
+import { pagesOfAccounts } from "@/lib/db/load-accounts";
+import { storedDefinition } from "@/lib/db/load-site";
+import { sql } from "@/lib/db/sql";
+import type { Change, Ref } from "@/lib/model/change";
+import { Problem } from "@/lib/model/errors";
+import { quote } from "@/lib/model/names";
+import type { reviewInput, saveProfileInput, VersionState, versionInput } from "@/lib/model/profile";
+import { same } from "@/lib/model/same";
+import { refOf, type Site, sourceRef } from "@/lib/model/world";
+import { revokeWhere } from "@/lib/rules/account-changes";
+import { transact } from "../commit/transact";
+import { found } from "../commit/transaction";
+import type { Context } from "../context";
+import { sourceIn } from "../sync/source-plan";
+
+type Version = z.output<typeof versionInput>;
+export const EDITING_MAPPINGS = ["edit-mappings"] as const;
+
+/** The step that takes a version towards going live: there at once, or to a reviewer where the site asks for one. */
+function advance(site: Site, target: Ref, before: { number: number; state: VersionState }): Change[] {
+  const { number, state } = before;
+  if (state === "live" || (site.settings.requireReview && state === "submitted")) return [];
+  return site.settings.requireReview && state !== "approved"
+    ? [{ kind: "profile.submit", target, before, after: { number, state: "submitted" } }]
+    : [{ kind: "profile.publish", target, before, after: { number, state: "live" } }];
+}
+
+export function profileChanges(
+  site: Site,
+  input: z.output<typeof saveProfileInput>,
+  reason?: string,
+): { id: string; changes: Change[] } {
+  const { base, name, definition } = input;
+  const target = { id: base?.id ?? newId(), name };
+  const profile = base && found(site.profiles.get(base.id), "profile");
+  const changes: Change[] = [];
+  if (!base)
+    changes.push({
+      kind: "profile.create",
+      target,
+      source: sourceRef(sourceIn(site, input.sourceId)),
+      before: null,
+      after: { name },
+    });
+  if (profile && profile.sourceId !== input.sourceId)
+    throw new Problem("invalid", "A profile keeps its source.", "sourceId");
+  if (base && base.name !== name)
+    changes.push({ kind: "profile.rename", target, before: { name: base.name }, after: { name } });
+
+  const newest = profile?.newest;
+  // Saving a version as it stands makes no new one, and so keeps its approval.
+  const unchanged =
+    newest && newest.number === base?.number && newest.state !== "rejected" && same(newest.definition, definition);
+  const number = unchanged ? newest.number : (base?.number ?? 0) + 1;
+  if (!unchanged) {
+    const before = newest ? { number: newest.number, ...newest.definition } : null;
+    changes.push({ kind: "profile.draft", target, before, after: { number, ...definition }, reason });
+  }
+  if (input.publish) changes.push(...advance(site, target, { number, state: unchanged ? newest.state : "draft" }));
+  return { id: target.id, changes };
+}
+
+export function saveProfile(context: Context, input: z.output<typeof saveProfileInput>): Promise<string> {
+  return transact(context, EDITING_MAPPINGS, async (transaction) => {
+    const { id, changes } = profileChanges(transaction.site, input);
+    await transaction.commit(changes);
+    return id;
+  });
+}
+
+/** The profile and its newest version, provided that is the one the person was looking at. */
+function newestVersion(site: Site, { profileId, number }: Version) {
+  const profile = found(site.profiles.get(profileId), "profile");
+  if (profile.newest?.number !== number)
+    throw new Problem("stale", `${quote(profile.name)} has been edited since version ${number}.`);
+  return { target: refOf(profile), before: { number, state: profile.newest.state } };
+}
+
+export function advanceVersion(context: Context, input: Version): Promise<void> {
+  return transact(context, EDITING_MAPPINGS, (transaction) => {
+    const { target, before } = newestVersion(transaction.site, input);
+    return transaction.commit(advance(transaction.site, target, before));
+  });
+}
+
+export function reviewVersion(
+  context: Context,
+  { decision, comment, ...version }: z.output<typeof reviewInput>,
+): Promise<void> {
+  return transact(context, ["review-mappings"], (transaction) => {
+    const { target, before } = newestVersion(transaction.site, version);
+    const after = { number: version.number, state: decision === "approve" ? "approved" : "rejected", comment } as const;
+    return transaction.commit([{ kind: `profile.${decision}`, target, before, after, reason: comment || undefined }]);
+  });
+}
+
+/** Copies an earlier version into a new draft, which goes the same way as any other. */
+export function restoreVersion(context: Context, { profileId, number }: Version): Promise<void> {
+  return transact(context, EDITING_MAPPINGS, async (transaction) => {
+    const { id, name, sourceId, newest } = found(transaction.site.profiles.get(profileId), "profile");
+    const old = found(
+      await transaction.db.profileVersion.findUnique({ where: { profileId_number: { profileId, number } } }),
+      "version",
+    );
+    const input = {
+      base: { id, name, number: newest?.number ?? 0 },
+      name,
+      sourceId,
+      definition: storedDefinition(old.definition),
+      publish: false,
+    };
+    await transaction.commit(profileChanges(transaction.site, input, `Restored from version ${number}.`).changes);
+  });
+}
+
+/** Takes back what the profile granted, then deletes it. One holder who is protected or out of reach stops all of it. */
+export function deleteProfile(context: Context, { id }: { id: string }): Promise<void> {
+  return transact(context, EDITING_MAPPINGS, async (transaction) => {
+    const profile = found(transaction.site.profiles.get(id), "profile");
+    const reason = `The profile ${quote(profile.name)} was deleted.`;
+    for await (const accounts of pagesOfAccounts(
+      transaction.db,
+      sql`a.id IN (SELECT account_id FROM role_grant WHERE origin = ${id})`,
+    )) {
+      await transaction.commit(
+        accounts.flatMap((each) => revokeWhere(each, transaction.site, (grant) => grant.origin === id, reason)),
+      );
+    }
+    await transaction.commit([
+      { kind: "profile.delete", target: refOf(profile), before: { name: profile.name }, after: null },
+    ]);
+  });
+}

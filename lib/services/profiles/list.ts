@@ -1,0 +1,126 @@
+import type { Prisma } from "@/lib/db/client";
+import { loadSite, storedDefinition } from "@/lib/db/load-site";
+import type { Ref } from "@/lib/model/change";
+import { type ListQuery, type Page, paged, pageOfList } from "@/lib/model/listing";
+import { nameKey } from "@/lib/model/names";
+import type { ProfileDefinition, VersionState } from "@/lib/model/profile";
+import { isPrivileged } from "@/lib/model/role";
+import type { SourceType } from "@/lib/model/source";
+import { type ProfileState, refOf, type Site, sourceRef } from "@/lib/model/world";
+import { whyNotSteer } from "@/lib/rules/escalation";
+import { found } from "../commit/transaction";
+import type { Context } from "../context";
+import { loadPerson, requireAccess } from "../permission";
+import { sourceIn } from "../sync/source-plan";
+
+export interface ProfileView extends ProfileState {
+  source: Ref & { type: SourceType };
+}
+
+function profileView(profile: ProfileState, site: Site): ProfileView {
+  const source = sourceIn(site, profile.sourceId);
+  return { ...profile, source: { ...sourceRef(source), type: source.value.type } };
+}
+
+export async function listProfiles(context: Context, query: ListQuery): Promise<Page<ProfileView>> {
+  await requireAccess(context, ["view-console"]);
+  const site = await loadSite(context.db);
+  const matching = [...site.profiles.values()].filter((profile) => nameKey(profile.name).includes(nameKey(query.q)));
+  return pageOfList(
+    query,
+    matching.map((profile) => profileView(profile, site)),
+  );
+}
+
+export interface VersionView {
+  profile: Ref;
+  number: number;
+  state: VersionState;
+  definition: ProfileDefinition;
+  authorId: string | null;
+  authorName: string;
+  reviewerName: string | null;
+  comment: string | null;
+  createdAt: string;
+}
+
+/** The roles that these definitions name, for showing their rows. */
+export type NamedRoles = Record<string, Ref & { privileged: boolean }>;
+
+export function rolesNamedIn(definitions: readonly (ProfileDefinition | undefined)[], site: Site): NamedRoles {
+  const roles = definitions
+    .flatMap((each) => each?.rows ?? [])
+    .flatMap((row) => site.roles.get(row.roleId ?? "") ?? []);
+  return Object.fromEntries(roles.map((role) => [role.id, { ...refOf(role), privileged: isPrivileged(role) }]));
+}
+
+function versionView(row: Prisma.ProfileVersionModel, site: Site): VersionView {
+  const { number, authorId, authorName, reviewerName, comment } = row;
+  return {
+    ...{ number, authorId, authorName, reviewerName, comment },
+    profile: refOf(found(site.profiles.get(row.profileId), "profile")),
+    state: row.state as VersionState,
+    definition: storedDefinition(row.definition),
+    createdAt: row.createdAt.toISOString(),
+  };
+}
+
+export interface ProfileDetail extends ProfileView {
+  latest: VersionView;
+  roles: NamedRoles;
+  grants: number;
+  requireReview: boolean;
+  /** Why the viewer may not edit it; null when they may. */
+  lock: string | null;
+}
+
+export async function getProfile(context: Context, id: string): Promise<ProfileDetail> {
+  const permissions = await requireAccess(context, ["view-console"]);
+  const site = await loadSite(context.db);
+  const profile = found(site.profiles.get(id), "profile");
+  const latest = await context.db.profileVersion.findFirst({ where: { profileId: id }, orderBy: { number: "desc" } });
+  const outOfReach = profile.live && whyNotSteer(await loadPerson(context, site), profile.live.definition, site);
+  return {
+    ...profileView(profile, site),
+    latest: versionView(found(latest, "version"), site),
+    roles: rolesNamedIn([profile.live?.definition, profile.newest?.definition], site),
+    grants: await context.db.grant.count({ where: { origin: id } }),
+    requireReview: site.settings.requireReview,
+    lock: permissions.has("edit-mappings") ? outOfReach : "Editing profiles needs edit-mappings.",
+  };
+}
+
+async function pageOfVersions(
+  context: Context,
+  query: ListQuery,
+  where: Prisma.ProfileVersionWhereInput,
+  order: "asc" | "desc",
+) {
+  await requireAccess(context, ["view-console"]);
+  const { db } = context;
+  const site = await loadSite(db);
+  return paged(query, await db.profileVersion.count({ where }), async (window) => {
+    const rows = await db.profileVersion.findMany({
+      where,
+      orderBy: [{ createdAt: order }, { number: order }],
+      ...window,
+    });
+    return rows.map((row) => versionView(row, site));
+  });
+}
+
+export const listVersions = (context: Context, profileId: string, query: ListQuery): Promise<Page<VersionView>> =>
+  pageOfVersions(context, query, { profileId }, "desc");
+
+/** Drafts that wait for a reviewer or for their author, longest wait first. */
+export const listReviews = (context: Context, query: ListQuery): Promise<Page<VersionView>> =>
+  pageOfVersions(context, query, { state: { in: ["submitted", "approved", "rejected"] } }, "asc");
+
+export async function compareVersions(context: Context, profileId: string, from: number, to: number) {
+  await requireAccess(context, ["view-console"]);
+  const site = await loadSite(context.db);
+  const rows = await context.db.profileVersion.findMany({ where: { profileId, number: { in: [from, to] } } });
+  const pick = (number: number) => rows.filter((row) => row.number === number).map((row) => versionView(row, site))[0];
+  const [before, after] = [pick(from), found(pick(to), "version")];
+  return { before, after, roles: rolesNamedIn([before?.definition, after.definition], site) };
+}

@@ -1,0 +1,83 @@
+import type { Db } from "@/lib/db/client";
+import { loadAccountsFrom } from "@/lib/db/load-accounts";
+import { listOf, sql } from "@/lib/db/sql";
+import { quote } from "@/lib/model/names";
+import { PROTECTION_NOUNS, PROTECTIONS, type Protection } from "@/lib/model/protections";
+import type { AccountState, PersonAuthority, Site } from "@/lib/model/world";
+import { decideAccess, lockReason } from "@/lib/rules/access";
+import { authorityOf, permissionsOf } from "@/lib/rules/holdings";
+import { bypassReason } from "@/lib/rules/protection";
+import { IN_FORCE } from "../users/filter";
+
+/** The active accounts that have administer-users: the only people a bypass can apply to. */
+export async function loadAdministrators(db: Db, site: Site): Promise<PersonAuthority[]> {
+  const roleIds = [...site.roles.values()]
+    .filter((role) => permissionsOf([role]).has("administer-users"))
+    .map((role) => role.id);
+  const accounts = await loadAccountsFrom(
+    db,
+    sql`SELECT * FROM account WHERE status = 'active' AND id IN (
+      SELECT account_id FROM role_grant g WHERE role_id IN ${listOf(roleIds, "uuid")} AND ${IN_FORCE})`,
+  );
+  return accounts.map((account) => authorityOf(account, site));
+}
+
+/** Protections that stop no administrator at all. While root is the only one, that says nothing and is left out. */
+export function bypassedByAll(administrators: readonly PersonAuthority[], site: Site): Protection[] {
+  return PROTECTIONS.filter(
+    (protection) =>
+      (administrators.length > 1 || site.settings.defaultBypass.includes(protection)) &&
+      administrators.every((person) => bypassReason(person, protection, site)),
+  );
+}
+
+export interface Protected {
+  /** How a warning names it: an account, or the holders of a role. */
+  label: string;
+  account: AccountState;
+  protections: readonly Protection[];
+}
+
+/** One line for each target that now has a change no administrator can make. */
+export function lockOutWarnings(
+  administrators: readonly PersonAuthority[],
+  targets: readonly Protected[],
+  site: Site,
+): string[] {
+  return targets.flatMap(({ label, account, protections }) => {
+    const closed = protections.filter((protection) =>
+      administrators.every((person) => lockReason(decideAccess(person, account, protection, site))),
+    );
+    if (closed.length === 0) return [];
+    return [
+      `No administrator can now get past the protection of ${label} from ${closed.map((each) => PROTECTION_NOUNS[each]).join(", ")}.`,
+    ];
+  });
+}
+
+export const protectedAccount = (account: AccountState): Protected => ({
+  label: quote(account.username),
+  account,
+  protections: PROTECTIONS.filter((protection) => account.protection?.[protection] === "protect"),
+});
+
+/** Each protected role, with an imagined account that holds it and nothing else. */
+export const protectedRoles = (site: Site): Protected[] =>
+  [...site.roles.values()]
+    .filter((role) => role.protections.length > 0)
+    .map((role) => ({
+      label: `the role ${quote(role.name)}`,
+      protections: role.protections,
+      account: {
+        ...{
+          id: role.id,
+          username: role.name,
+          email: null,
+          status: "active",
+          blockedBy: null,
+          localPassword: true,
+          fields: {},
+        },
+        ...{ grants: [{ roleId: role.id, origin: "" }], identities: [], protection: null, bypass: null },
+      },
+    }));

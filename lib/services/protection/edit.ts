@@ -1,0 +1,109 @@
+import type { z } from "zod";
+import { loadAccountsFrom } from "@/lib/db/load-accounts";
+import { sql } from "@/lib/db/sql";
+import { type Change, SETTINGS_TARGET } from "@/lib/model/change";
+import { type bypassInput, type roleProtectionInput, rowOf, type userProtectionInput } from "@/lib/model/protections";
+import { same } from "@/lib/model/same";
+import { SETTING_PERMISSIONS, type Settings, type saveSettingsInput } from "@/lib/model/settings";
+import { accountRef, refOf, sourceRef } from "@/lib/model/world";
+import { transact } from "../commit/transact";
+import { found, type Transaction } from "../commit/transaction";
+import type { Context } from "../context";
+import { loadAdministrators, lockOutWarnings, protectedAccount, protectedRoles } from "./administrators";
+
+export interface Saved {
+  warnings: string[];
+}
+
+export const PROTECTING = ["administer-protections"] as const;
+
+/** Everything that no administrator can change. Accounts with the same rule and roles are looked at once. */
+export async function allLockOuts({ db, site }: Transaction): Promise<string[]> {
+  const accounts = await loadAccountsFrom(
+    db,
+    sql`SELECT * FROM account WHERE id IN (
+      SELECT DISTINCT ON (cells) account_id FROM user_protection p JOIN account a ON a.id = p.account_id
+      WHERE NOT a.is_root ORDER BY cells, account_id)`,
+  );
+  return lockOutWarnings(
+    await loadAdministrators(db, site),
+    [...protectedRoles(site), ...accounts.map(protectedAccount)],
+    site,
+  );
+}
+
+/** Commits, and reports what the change has newly put beyond everyone's reach. */
+export async function commitAndWarn(transaction: Transaction, changes: Change[]): Promise<Saved> {
+  const effective = changes.filter((change) => !same(change.before, change.after));
+  if (effective.length === 0) return { warnings: [] };
+  const before = await allLockOuts(transaction);
+  await transaction.commit(effective);
+  return { warnings: (await allLockOuts(transaction)).filter((warning) => !before.includes(warning)) };
+}
+
+export function saveUserProtection(context: Context, input: z.output<typeof userProtectionInput>): Promise<Saved> {
+  return transact(context, PROTECTING, async (transaction) => {
+    const { before, after } = input;
+    const target = accountRef(await transaction.account(input.accountId));
+    if (!same(before, after)) await transaction.commit([{ kind: "protection.user", target, before, after }]);
+    const administrators = await loadAdministrators(transaction.db, transaction.site);
+    return {
+      warnings: lockOutWarnings(
+        administrators,
+        [protectedAccount(await transaction.account(target.id))],
+        transaction.site,
+      ),
+    };
+  });
+}
+
+/** Gives an account its own rule, starting from the protection defaults. */
+export function protectUser(context: Context, { id }: { id: string }): Promise<void> {
+  return transact(context, PROTECTING, async (transaction) => {
+    const account = await transaction.account(id);
+    const after = rowOf(transaction.site.settings.protectionDefaults, "protect");
+    if (!account.protection)
+      await transaction.commit([{ kind: "protection.user", target: accountRef(account), before: null, after }]);
+  });
+}
+
+export function saveRoleProtection(context: Context, input: z.output<typeof roleProtectionInput>): Promise<Saved> {
+  return transact(context, PROTECTING, (transaction) => {
+    const target = refOf(found(transaction.site.roles.get(input.roleId), "role"));
+    const [before, after] = [{ protections: input.before }, { protections: input.after }];
+    return commitAndWarn(transaction, [{ kind: "protection.role", target, before, after }]);
+  });
+}
+
+export function saveBypass(
+  context: Context,
+  { holder, id, before, after }: z.output<typeof bypassInput>,
+): Promise<Saved> {
+  return transact(context, PROTECTING, async (transaction) => {
+    if (holder === "account") {
+      return commitAndWarn(transaction, [
+        { kind: "bypass.user", target: accountRef(await transaction.account(id)), before, after },
+      ]);
+    }
+    const target = sourceRef(found(transaction.site.sources.get(id), "source"));
+    return commitAndWarn(transaction, [{ kind: "bypass.source", target, before: before ?? {}, after: after ?? {} }]);
+  });
+}
+
+export function settingsChanges(before: Partial<Settings>, after: Partial<Settings>): Change[] {
+  const keys = (Object.keys(after) as (keyof Settings)[]).filter(
+    (key) => after[key] !== undefined && !same(before[key], after[key]),
+  );
+  const pick = (settings: Partial<Settings>) => Object.fromEntries(keys.map((key) => [key, settings[key]]));
+  return keys.length === 0
+    ? []
+    : [{ kind: "settings.update", target: SETTINGS_TARGET, before: pick(before), after: pick(after) }];
+}
+
+export const CHANGING_SETTINGS = [...new Set(Object.values(SETTING_PERMISSIONS))];
+
+export function saveSettings(context: Context, { before, after }: z.output<typeof saveSettingsInput>): Promise<Saved> {
+  return transact(context, CHANGING_SETTINGS, (transaction) =>
+    commitAndWarn(transaction, settingsChanges(before, after)),
+  );
+}

@@ -1,0 +1,113 @@
+import { loadAccounts, loadAccountsByKey, loadAccountsFrom } from "@/lib/db/load-accounts";
+import { loadSettings, loadSite } from "@/lib/db/load-site";
+import { type Sql, sql } from "@/lib/db/sql";
+import type { Ref } from "@/lib/model/change";
+import { Problem } from "@/lib/model/errors";
+import { type ListQuery, type Page, paged } from "@/lib/model/listing";
+import { nameKey, quote } from "@/lib/model/names";
+import { type BypassRow, PROTECTIONS, type Protection, type ProtectionRow } from "@/lib/model/protections";
+import type { Settings } from "@/lib/model/settings";
+import { type AccountState, accountRef, sourceRef } from "@/lib/model/world";
+import { type AccessVerdict, decideAllAccess } from "@/lib/rules/access";
+import { authorityOf, heldRoles } from "@/lib/rules/holdings";
+import { found } from "../commit/transaction";
+import type { Context } from "../context";
+import { requireAccess } from "../permission";
+import { countAccounts, userCondition } from "../users/filter";
+import { bypassedByAll, loadAdministrators } from "./administrators";
+
+async function pageOfAccounts({ db }: Context, query: ListQuery, having: Sql): Promise<Page<AccountState>> {
+  const condition = sql`${having} AND ${userCondition({ q: query.q })}`;
+  return paged(query, await countAccounts(db, condition), ({ skip, take }) =>
+    loadAccountsFrom(
+      db,
+      sql`SELECT * FROM account a WHERE ${condition} ORDER BY username_key OFFSET ${skip} LIMIT ${take}`,
+    ),
+  );
+}
+
+export interface ProtectedUserRow extends Ref {
+  cells: ProtectionRow;
+  /** The role that protects the account wherever its own cell is empty. */
+  viaRole: Partial<Record<Protection, string>>;
+}
+
+export async function listProtectedUsers(context: Context, query: ListQuery): Promise<Page<ProtectedUserRow>> {
+  await requireAccess(context, ["view-console"]);
+  const site = await loadSite(context.db);
+  const page = await pageOfAccounts(context, query, sql`a.id IN (SELECT account_id FROM user_protection)`);
+  const rows = page.rows.map((account) => {
+    const roles = heldRoles(account, site);
+    const viaRole = PROTECTIONS.map((each) => [each, roles.find((role) => role.protections.includes(each))?.name]);
+    return { ...accountRef(account), cells: account.protection ?? {}, viaRole: Object.fromEntries(viaRole) };
+  });
+  return { ...page, rows };
+}
+
+export interface BypassHolder extends Ref {
+  holder: "account" | "source";
+  cells: BypassRow;
+  /** False for an account without administer-users, whose row has no effect. */
+  effective: boolean;
+}
+
+export async function listBypasses(
+  context: Context,
+  query: ListQuery,
+): Promise<{ people: Page<BypassHolder>; sources: BypassHolder[] }> {
+  await requireAccess(context, ["view-console"]);
+  const site = await loadSite(context.db);
+  const page = await pageOfAccounts(context, query, sql`a.id IN (SELECT account_id FROM user_bypass)`);
+  const rows = page.rows.map((account): BypassHolder => {
+    const effective = authorityOf(account, site).permissions.has("administer-users");
+    return { ...accountRef(account), holder: "account", cells: account.bypass ?? {}, effective };
+  });
+  const sources = [...site.sources.values()].map(
+    (source): BypassHolder => ({ ...sourceRef(source), holder: "source", cells: source.bypass, effective: true }),
+  );
+  return { people: { ...page, rows }, sources };
+}
+
+export async function getSettings(context: Context): Promise<Settings> {
+  await requireAccess(context, ["view-console"]);
+  return loadSettings(context.db);
+}
+
+export async function getBypassedByAll(context: Context): Promise<Protection[]> {
+  await requireAccess(context, ["view-console"]);
+  const site = await loadSite(context.db);
+  return bypassedByAll(await loadAdministrators(context.db, site), site);
+}
+
+export type Verdicts = Record<Protection, AccessVerdict>;
+
+export async function checkAccess(context: Context, actorId: string, targetId: string): Promise<Verdicts> {
+  await requireAccess(context, ["view-console"]);
+  const site = await loadSite(context.db);
+  const accounts = await loadAccounts(context.db, [actorId, targetId]);
+  const pick = (id: string) =>
+    found(
+      accounts.find((account) => account.id === id),
+      "account",
+    );
+  return decideAllAccess(authorityOf(pick(actorId), site), pick(targetId), site);
+}
+
+/** The verdicts for each target, under its name as it was given. */
+export async function checkAccessByName(
+  context: Context,
+  actor: string,
+  targets: string[],
+): Promise<Record<string, Verdicts>> {
+  await requireAccess(context, ["view-console"]);
+  const site = await loadSite(context.db);
+  const loaded = await loadAccountsByKey(context.db, [actor, ...targets].map(nameKey));
+  const accounts = new Map(loaded.map((account) => [nameKey(account.username), account]));
+  const pick = (name: string) => {
+    const account = accounts.get(nameKey(name));
+    if (!account) throw new Problem("not-found", `There is no account called ${quote(name)}.`);
+    return account;
+  };
+  const person = authorityOf(pick(actor), site);
+  return Object.fromEntries(targets.map((name) => [name, decideAllAccess(person, pick(name), site)]));
+}

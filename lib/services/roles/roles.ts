@@ -1,0 +1,122 @@
+import type { z } from "zod";
+import { newId } from "@/lib/crypto/tokens";
+import type { Db } from "@/lib/db/client";
+import { pagesOfAccounts } from "@/lib/db/load-accounts";
+import { loadRoles, loadSite } from "@/lib/db/load-site";
+import { listOf, sql } from "@/lib/db/sql";
+import { BY_PERSON } from "@/lib/model/account";
+import type { Change, Ref } from "@/lib/model/change";
+import { type ListQuery, type Page, pageOfList } from "@/lib/model/listing";
+import { nameKey, quote } from "@/lib/model/names";
+import { isSitePermission, PERMISSIONS, type Permission } from "@/lib/model/permissions";
+import { ADMINISTRATOR_ID, AUTHENTICATED_ID, isPrivileged, roleValue, type saveRoleInput } from "@/lib/model/role";
+import { same } from "@/lib/model/same";
+import { type RoleState, refOf } from "@/lib/model/world";
+import { revokeWhere } from "@/lib/rules/account-changes";
+import { lackedPermission } from "@/lib/rules/escalation";
+import { profilesNaming } from "@/lib/rules/judge/roles";
+import { transact } from "../commit/transact";
+import { found } from "../commit/transaction";
+import type { Context } from "../context";
+import { loadPerson, requireAccess } from "../permission";
+import { IN_FORCE } from "../users/filter";
+
+export interface RoleRow extends RoleState {
+  privileged: boolean;
+  holders: number;
+}
+
+async function withHolders(db: Db, roles: readonly RoleState[]): Promise<RoleRow[]> {
+  const rows = await db.$queryRaw<{ id: string; holders: number }[]>`
+    SELECT r.id::text, CASE WHEN r.id = ${AUTHENTICATED_ID}::uuid THEN (SELECT count(*) FROM account)
+      ELSE (SELECT count(DISTINCT account_id) FROM role_grant g WHERE g.role_id = r.id AND ${IN_FORCE}) END::int AS holders
+    FROM role r WHERE r.id IN ${listOf(
+      roles.map((role) => role.id),
+      "uuid",
+    )}`;
+  const holders = new Map(rows.map((row) => [row.id, row.holders]));
+  return roles.map((role) => ({ ...role, privileged: isPrivileged(role), holders: holders.get(role.id) ?? 0 }));
+}
+
+export async function listRoles(
+  context: Context,
+  query: ListQuery & { show?: "privileged" | "assignable" | "protected" | undefined },
+): Promise<Page<RoleRow>> {
+  await requireAccess(context, ["view-console"]);
+  const shown = {
+    privileged: isPrivileged,
+    assignable: (role: RoleState) => role.assignable,
+    protected: (role: RoleState) => role.protections.length > 0,
+  };
+  const roles = [...(await loadRoles(context.db)).values()]
+    .filter((role) => nameKey(role.name).includes(nameKey(query.q)))
+    .filter((role) => !query.show || shown[query.show](role));
+  const page = await pageOfList(query, query.order === "desc" ? roles.reverse() : roles);
+  return { ...page, rows: await withHolders(context.db, page.rows) };
+}
+
+export interface RoleDetail extends RoleRow {
+  /** Why the viewer may not edit it; null when they may. */
+  lock: string | null;
+  /** The permissions that the viewer may give a role. */
+  giveable: Permission[];
+  handMadeGrants: number;
+  profileGrants: (Ref & { grants: number })[];
+  namedBy: Ref[];
+}
+
+export const giveablePermissions = (held: ReadonlySet<Permission>): Permission[] =>
+  PERMISSIONS.filter((permission) => !isSitePermission(permission) || held.has(permission));
+
+export async function getRole(context: Context, id: string): Promise<RoleDetail> {
+  const permissions = await requireAccess(context, ["view-console"]);
+  const site = await loadSite(context.db);
+  const role = found(site.roles.get(id), "role");
+  const [row] = await withHolders(context.db, [role]);
+  const origins = await context.db.grant.groupBy({ by: ["origin"], where: { roleId: id }, _count: true });
+  const lacked = lackedPermission(await loadPerson(context, site), [role]);
+  const outOfReach = lacked ? `This role carries ${lacked}, which you lack.` : null;
+  return {
+    ...found(row, "role"),
+    lock: permissions.has("administer-roles") ? outOfReach : "Editing roles needs administer-roles.",
+    giveable: id === ADMINISTRATOR_ID ? [] : giveablePermissions(id === AUTHENTICATED_ID ? new Set() : permissions),
+    handMadeGrants: origins.find((each) => each.origin === BY_PERSON)?._count ?? 0,
+    profileGrants: origins.flatMap(({ origin, _count }) => {
+      const profile = site.profiles.get(origin);
+      return profile ? [{ ...refOf(profile), grants: _count }] : [];
+    }),
+    namedBy: profilesNaming(id, site).map(refOf),
+  };
+}
+
+export function roleChanges({ base, ...after }: z.output<typeof saveRoleInput>): { id: string; changes: Change[] } {
+  const target = { id: base?.id ?? newId(), name: after.name };
+  if (!base) return { id: target.id, changes: [{ kind: "role.create", target, before: null, after }] };
+  return {
+    id: target.id,
+    changes: same(base.value, after) ? [] : [{ kind: "role.update", target, before: base.value, after }],
+  };
+}
+
+export function saveRole(context: Context, input: z.output<typeof saveRoleInput>): Promise<string> {
+  return transact(context, ["administer-roles"], async (transaction) => {
+    const { id, changes } = roleChanges(input);
+    await transaction.commit(changes);
+    return id;
+  });
+}
+
+/** Takes the role from every holder, then deletes it. One holder who is protected or out of reach stops all of it. */
+export function deleteRole(context: Context, { id }: { id: string }): Promise<void> {
+  return transact(context, ["administer-roles"], async (transaction) => {
+    const role = found(transaction.site.roles.get(id), "role");
+    const reason = `The role ${quote(role.name)} was deleted.`;
+    const holding = sql`a.id IN (SELECT account_id FROM role_grant WHERE role_id = ${id}::uuid)`;
+    for await (const accounts of pagesOfAccounts(transaction.db, holding)) {
+      await transaction.commit(
+        accounts.flatMap((each) => revokeWhere(each, transaction.site, (grant) => grant.roleId === id, reason)),
+      );
+    }
+    await transaction.commit([{ kind: "role.delete", target: refOf(role), before: roleValue(role), after: null }]);
+  });
+}

@@ -1,0 +1,47 @@
+import { verifyPassword } from "@/lib/crypto/passwords";
+import { loadSite } from "@/lib/db/load-site";
+import { Problem } from "@/lib/model/errors";
+import type { Site } from "@/lib/model/world";
+import { found } from "../commit/transaction";
+import type { Context } from "../context";
+import { spendAttempt } from "../rate-limit";
+import { connectionTo } from "../sources/connection";
+import { providerOf } from "../sources/providers";
+
+const FRESH_MINUTES = 10;
+
+export const passwordSourcesOf = (account: { identities: { sourceId: string }[] }, site: Pick<Site, "sources">) =>
+  account.identities
+    .flatMap((identity) => site.sources.get(identity.sourceId) ?? [])
+    .filter(({ value }) => value.enabled && providerOf(value).checkPassword);
+
+/** Has the actor prove that they, and not someone at their unlocked screen, are asking. */
+export async function confirmIdentity(context: Context, password: string): Promise<void> {
+  const { db, actor } = context;
+  if (actor.type !== "account") throw new Problem("signed-out", "You are not signed in.");
+  const account = found(
+    await db.account.findUnique({ where: { id: actor.id }, include: { identities: true } }),
+    "account",
+  );
+  const site = await loadSite(db);
+  const directories = passwordSourcesOf(account, site);
+
+  if (!account.passwordHash && directories.length === 0) {
+    const since = new Date(Date.now() - FRESH_MINUTES * 60_000);
+    if (actor.sessionId && (await db.session.count({ where: { id: actor.sessionId, createdAt: { gt: since } } })))
+      return;
+    throw new Problem("forbidden", `Sign out and in again, then make this change within ${FRESH_MINUTES} minutes.`);
+  }
+  if (password === "")
+    throw new Problem("invalid", "Enter your current password to make this change.", "currentPassword");
+
+  const refund = await spendAttempt(context, [{ key: `confirm ${actor.id}`, attempts: 10, seconds: 900 }]);
+  if (await verifyPassword(account.passwordHash, password)) return refund();
+  for (const source of directories) {
+    const identity = account.identities.find((each) => each.sourceId === source.id);
+    const connection = await connectionTo(context, source, site);
+    const check = await providerOf(source.value).checkPassword?.(connection, identity?.usernameKey ?? "", password);
+    if (check?.outcome === "proven" && check.person.externalId === identity?.externalId) return refund();
+  }
+  throw new Problem("invalid", "That is not your current password.", "currentPassword");
+}

@@ -1,0 +1,19 @@
+import { ANONYMOUS } from "@/lib/model/actor";
+import type { Ref } from "@/lib/model/change";
+import { recordEvent } from "../commit/transact";
+import type { Dependencies } from "../context";
+import type { Client } from "./sessions";
+
+/** A name that matches no account is left out: it is too often a password typed in the wrong field. */
+export function recordFailedSignIn(
+  dependencies: Dependencies,
+  attempt: { account?: Ref | undefined; client: Client; cause: string; sourceId?: string | undefined },
+): Promise<void> {
+  const target = attempt.account ?? { id: null, name: "an unknown name" };
+  const change = { kind: "sign-in.failed", target, before: null, after: { address: attempt.client.address } } as const;
+  return recordEvent(
+    { ...dependencies, actor: ANONYMOUS },
+    { change, refused: true, rule: attempt.cause },
+    { sourceId: attempt.sourceId },
+  );
+}

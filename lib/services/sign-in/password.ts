@@ -1,0 +1,119 @@
+import { log } from "@/lib/config/log";
+import { verifyPassword } from "@/lib/crypto/passwords";
+import { loadSite } from "@/lib/db/load-site";
+import type { Actor } from "@/lib/model/actor";
+import { isProblem, Problem } from "@/lib/model/errors";
+import { nameKey, quote } from "@/lib/model/names";
+import { accountRef } from "@/lib/model/world";
+import { transact } from "../commit/transact";
+import type { Dependencies } from "../context";
+import { RateLimited, spendAttempt } from "../rate-limit";
+import { connectionTo } from "../sources/connection";
+import { providerOf } from "../sources/providers";
+import { admit, BLOCKED, type Vouched } from "./admit";
+import { recordFailedSignIn } from "./failures";
+import { type Client, openSession } from "./sessions";
+
+const WINDOW = 15 * 60;
+
+/** `cause` goes to the history. The person is told only that it was wrong, not which part. */
+class WrongPassword extends Problem {
+  constructor(readonly detail: string) {
+    super("forbidden", "Wrong username or password.");
+  }
+}
+
+async function findAccount({ db }: Dependencies, login: string) {
+  const include = { identities: { select: { sourceId: true } } };
+  const key = nameKey(login);
+  return (
+    (await db.account.findUnique({ where: { usernameKey: key }, include })) ??
+    (await db.account.findUnique({ where: { emailKey: key }, include }))
+  );
+}
+type Candidate = Awaited<ReturnType<typeof findAccount>>;
+
+/** Checks a local password, then the directories. Gives the id of the new session. */
+export async function signInWithPassword(
+  dependencies: Dependencies,
+  { login, password }: { login: string; password: string },
+  client: Client,
+): Promise<string> {
+  const account = await findAccount(dependencies, login);
+  const who = account?.id ?? nameKey(login);
+  let refund: (() => Promise<void>) | undefined;
+  try {
+    // The tight limit is per address, so that a stranger cannot lock a person out with ten guesses.
+    refund = await spendAttempt(dependencies, [
+      { key: `sign-in ${client.address} ${who}`, attempts: 10, seconds: WINDOW },
+      { key: `sign-in from ${client.address}`, attempts: 200, seconds: WINDOW },
+      { key: `sign-in as ${who}`, attempts: 100, seconds: WINDOW },
+    ]);
+    if (password === "") throw new WrongPassword("The password was empty.");
+    const sessionId =
+      (await verifyPassword(account?.passwordHash, password)) && account
+        ? await openLocalSession(dependencies, account, client)
+        : await admit(dependencies, await askDirectories(dependencies, account, login, password), client);
+    await refund();
+    return sessionId;
+  } catch (error) {
+    if (!isProblem(error) || (error instanceof RateLimited && !error.first)) throw error;
+    const cause = error instanceof WrongPassword ? error.detail : error.message;
+    await recordFailedSignIn(dependencies, { account: account ? accountRef(account) : undefined, client, cause });
+    throw error;
+  }
+}
+
+function openLocalSession(
+  dependencies: Dependencies,
+  account: NonNullable<Candidate>,
+  client: Client,
+): Promise<string> {
+  const actor: Actor = { type: "system", name: account.username, channel: "sign-in" };
+  return transact({ ...dependencies, actor }, "signed-in", async (transaction) => {
+    // The password may have been changed, or the account blocked, while the hash was being checked.
+    const present = await transaction.db.account.findUnique({ where: { id: account.id } });
+    if (present?.passwordHash !== account.passwordHash) throw new WrongPassword("The password had just been changed.");
+    if (present.status !== "active") throw new Problem("forbidden", BLOCKED);
+    const session = openSession(accountRef(present), "password", client);
+    await transaction.as({ type: "account", ...accountRef(present), channel: "sign-in" }).commit([session]);
+    return session.hidden.id;
+  });
+}
+
+async function askDirectories(
+  dependencies: Dependencies,
+  account: Candidate,
+  login: string,
+  password: string,
+): Promise<Vouched> {
+  let failure: Problem = new WrongPassword(account ? "The password was wrong." : "No account has that name.");
+  if (account?.isRoot) throw failure;
+  const site = await loadSite(dependencies.db);
+  const directories = [...site.sources.values()].filter(
+    ({ value }) => value.enabled && value.signIn && providerOf(value).checkPassword,
+  );
+  const linked = directories.filter(({ id }) => account?.identities.some((identity) => identity.sourceId === id));
+
+  // One directory's password is not offered to another once it is known where the person belongs.
+  for (const source of linked.length > 0 ? linked : directories) {
+    try {
+      const check = await providerOf(source.value).checkPassword?.(
+        await connectionTo(dependencies, source, site),
+        login,
+        password,
+      );
+      if (check?.outcome === "proven") return { sourceId: source.id, revision: source.revision, person: check.person };
+      if (check?.outcome === "refused") failure = new WrongPassword(`${quote(source.value.name)}: ${check.cause}`);
+    } catch (error) {
+      if (!isProblem(error)) throw error;
+      log.warn({ source: source.value.name, cause: error.message }, "A directory could not check a password");
+      if (linked.length === 0 && account?.passwordHash) continue;
+      failure = new Problem(
+        "unreachable",
+        "The directory cannot be reached, so your password was not checked. Try again shortly.",
+      );
+    }
+  }
+  throw failure;
+}

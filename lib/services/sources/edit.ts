@@ -1,0 +1,93 @@
+import type { z } from "zod";
+import type { Keys } from "@/lib/crypto/keys";
+import { seal } from "@/lib/crypto/seal";
+import { newId } from "@/lib/crypto/tokens";
+import { pagesOfAccounts } from "@/lib/db/load-accounts";
+import { loadSources } from "@/lib/db/load-site";
+import type { Change } from "@/lib/model/change";
+import { isProblem, Problem } from "@/lib/model/errors";
+import type { ProbeResult } from "@/lib/model/provider";
+import { same } from "@/lib/model/same";
+import { needsSecret, type saveSourceInput } from "@/lib/model/source";
+import { type Site, sourceRef } from "@/lib/model/world";
+import { unlink } from "@/lib/rules/account-changes";
+import { isRepointed } from "@/lib/rules/judge/sources";
+import { transact } from "../commit/transact";
+import { found } from "../commit/transaction";
+import type { Context } from "../context";
+import { requireAccess } from "../permission";
+import { sourceIn } from "../sync/source-plan";
+import { linkedTo } from "../sync/sync-job";
+import { storedSecret } from "./connection";
+import { providerOf } from "./providers";
+
+type Input = z.output<typeof saveSourceInput>;
+export const MANAGING_SOURCES = ["administer-sources"] as const;
+
+export function sourceChanges(
+  keys: Keys,
+  site: Site,
+  { base, value, secret }: Input,
+): { id: string; changes: Change[] } {
+  const id = base?.id ?? newId();
+  const target = { id, name: value.name };
+  const sealed = secret && needsSecret(value) ? seal(keys.storage, id, secret) : null;
+  if (!base)
+    return {
+      id,
+      changes: [
+        { kind: "source.create", target, before: null, after: { ...value, revision: 1 }, hidden: { secret: sealed } },
+      ],
+    };
+
+  const present = sourceIn(site, id).value;
+  if (same(present, value) && !sealed) return { id, changes: [] };
+  const before = { ...present, revision: base.revision };
+  const after = { ...value, revision: base.revision + 1, ...(sealed ? { secretChanged: true as const } : {}) };
+  // A secret that is no longer needed is dropped, so that it cannot later follow the source to another server.
+  const hidden = sealed || !needsSecret(value) ? { secret: sealed } : {};
+  return { id, changes: [{ kind: "source.update", target, before, after, hidden }] };
+}
+
+export function saveSource(context: Context, input: Input): Promise<string> {
+  return transact(context, MANAGING_SOURCES, async (transaction) => {
+    const { id, changes } = sourceChanges(context.keys, transaction.site, input);
+    await transaction.commit(changes);
+    return id;
+  });
+}
+
+/** Tries settings that need not be saved yet. The stored secret is sent only to the server it was entered for. */
+export async function testSource(context: Context, { base, value, secret }: Input): Promise<ProbeResult> {
+  await requireAccess(context, MANAGING_SOURCES);
+  const stored = base && found((await loadSources(context.db)).get(base.id), "source");
+  const repointed = stored !== null && isRepointed(stored.value, value);
+  const usable = secret || (stored && !repointed ? await storedSecret(context, stored.id) : "");
+  if (usable === "" && needsSecret(value)) {
+    const reason = repointed
+      ? "These settings repoint the source, so enter its secret again."
+      : "Enter the password or secret.";
+    throw new Problem("invalid", reason, "secret");
+  }
+  return providerOf(value).probe({ settings: value.settings, secret: usable, attributes: [] }).catch(atSettingsField);
+}
+
+export function atSettingsField(error: unknown): never {
+  const inSettings = isProblem(error) && error.field && error.field !== "secret";
+  throw inSettings ? new Problem(error.code, error.message, `value.settings.${error.field}`) : error;
+}
+
+/** Unlinks its accounts, which stay, then deletes it. One account that is protected or out of reach stops all of it. */
+export function deleteSource(context: Context, { id }: { id: string }): Promise<void> {
+  return transact(context, MANAGING_SOURCES, async (transaction) => {
+    const { site } = transaction;
+    const source = sourceIn(site, id);
+    for await (const accounts of pagesOfAccounts(transaction.db, linkedTo(id))) {
+      const links = accounts.flatMap((account) =>
+        account.identities.filter((each) => each.sourceId === id).map((each) => unlink(account, each, site)),
+      );
+      await transaction.commit(links.flat());
+    }
+    await transaction.commit([{ kind: "source.delete", target: sourceRef(source), before: source.value, after: null }]);
+  });
+}

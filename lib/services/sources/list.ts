@@ -1,0 +1,67 @@
+import type { Db } from "@/lib/db/client";
+import { loadSite, loadSources } from "@/lib/db/load-site";
+import type { Ref } from "@/lib/model/change";
+import { type ListQuery, type Page, pageOfList } from "@/lib/model/listing";
+import { nameKey } from "@/lib/model/names";
+import { refOf, type Site, type SourceState } from "@/lib/model/world";
+import { profilesOf } from "@/lib/rules/judge/sources";
+import { known, sourceNamed } from "../config/entries";
+import type { Context } from "../context";
+import { type JobView, jobView } from "../jobs/list";
+import { requireAccess } from "../permission";
+import { sourceIn } from "../sync/source-plan";
+import { providerOf } from "./providers";
+
+export interface SourceView extends SourceState {
+  syncable: boolean;
+  accounts: number;
+  groups: number;
+  conflicts: number;
+  profiles: Ref[];
+  /** The newest sync that was not thrown away. */
+  lastSync: JobView | null;
+}
+
+export async function sourceView(db: Db, source: SourceState, site: Site): Promise<SourceView> {
+  const where = { sourceId: source.id };
+  const [accounts, groups, conflicts, job] = await Promise.all([
+    db.identity.count({ where }),
+    db.sourceGroup.count({ where }),
+    db.conflict.count({ where: { ...where, ignored: false } }),
+    db.job.findFirst({
+      where: { ...where, kind: "sync", state: { not: "discarded" } },
+      orderBy: { createdAt: "desc" },
+    }),
+  ]);
+  const syncable = providerOf(source.value).readAll !== undefined;
+  return {
+    ...source,
+    syncable,
+    accounts,
+    groups,
+    conflicts,
+    profiles: profilesOf(source.id, site).map(refOf),
+    lastSync: job && jobView(job),
+  };
+}
+
+export async function listSources(context: Context, query: ListQuery): Promise<Page<SourceView>> {
+  await requireAccess(context, ["view-console"]);
+  const site = await loadSite(context.db);
+  const page = await pageOfList(
+    query,
+    [...site.sources.values()].filter(({ value }) => nameKey(value.name).includes(nameKey(query.q))),
+  );
+  return { ...page, rows: await Promise.all(page.rows.map((source) => sourceView(context.db, source, site))) };
+}
+
+export async function getSource(context: Context, id: string): Promise<SourceView> {
+  await requireAccess(context, ["view-console"]);
+  const site = await loadSite(context.db);
+  return sourceView(context.db, sourceIn(site, id), site);
+}
+
+export async function sourceIdByName(context: Context, name: string): Promise<string> {
+  await requireAccess(context, ["view-console"]);
+  return known(sourceNamed({ sources: await loadSources(context.db) }, name), "source", name).id;
+}

@@ -1,0 +1,10 @@
+import { ldapProvider } from "@/lib/ldap/provider";
+import type { Provider } from "@/lib/model/provider";
+import type { SourceOfType, SourceType, SourceValue } from "@/lib/model/source";
+
+const PROVIDERS: { [Type in SourceType]: Provider<SourceOfType<Type>["settings"]> } = {
+  ldap: ldapProvider,
+};
+
+export const providerOf = (source: Pick<SourceValue, "type">): Provider<SourceValue["settings"]> =>
+  PROVIDERS[source.type];

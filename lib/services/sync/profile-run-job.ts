@@ -1,0 +1,65 @@
+import type { Db } from "@/lib/db/client";
+import { pagesOfAccounts } from "@/lib/db/load-accounts";
+import { sql } from "@/lib/db/sql";
+import type { SourcePerson } from "@/lib/model/directory";
+import { Problem } from "@/lib/model/errors";
+import type { JobRequests } from "@/lib/model/job";
+import { quote } from "@/lib/model/names";
+import { type AccountState, accountRef } from "@/lib/model/world";
+import { planRoles } from "@/lib/rules/mapping/plan-person";
+import { found } from "../commit/transaction";
+import type { JobKind } from "../jobs/kind";
+import { loadKnownGroups } from "./groups";
+import { afterNewRoles, loadSeenPeople, newSourcePlan, sourceAuthority, sourceBasis, sourceIn } from "./source-plan";
+
+/** Everyone the source listed when it was last heard from, with their accounts. The source itself is not asked. */
+export async function* pagesOfSeenPeople(db: Db, sourceId: string): AsyncGenerator<[AccountState, SourcePerson][]> {
+  const present = sql`a.id IN (SELECT account_id FROM identity WHERE source_id = ${sourceId}::uuid AND state = 'present')`;
+  for await (const accounts of pagesOfAccounts(db, present)) {
+    const people = await loadSeenPeople(
+      db,
+      sourceId,
+      accounts.map((account) => account.id),
+    );
+    yield accounts.flatMap((account): [AccountState, SourcePerson][] => {
+      const person = people.get(account.id);
+      return person ? [[account, person]] : [];
+    });
+  }
+}
+
+export const profileRunJob: JobKind<JobRequests["profile-run"]> = {
+  // It only brings about what a live profile already says, which the next sync or sign-in would do anyway.
+  access: () => ["administer-sources", "edit-mappings"],
+  authority: sourceAuthority,
+  basis: sourceBasis,
+  guarded: true,
+
+  title({ profileId, sourceId }, site) {
+    const { name, live } = found(site.profiles.get(profileId), "profile");
+    if (!live?.definition.enabled)
+      throw new Problem("invalid", `${quote(name)} has no live version that is turned on.`);
+    if (live.definition.runs === "on-creation") {
+      throw new Problem("invalid", `${quote(name)} runs only when an account is created.`);
+    }
+    if (!sourceIn(site, sourceId).value.enabled)
+      throw new Problem("invalid", `The source of ${quote(name)} is turned off.`);
+    return `Run of ${name}`;
+  },
+
+  async *plan({ context: { db }, site, report, warn }, { sourceId, profileId }) {
+    const whole = newSourcePlan(site, sourceIn(site, sourceId), await loadKnownGroups(db, sourceId), warn);
+    const plan = { ...whole, profiles: whole.profiles.filter((profile) => profile.id === profileId) };
+    const total = await db.identity.count({ where: { sourceId, state: "present" } });
+    let done = 0;
+    for await (const page of pagesOfSeenPeople(db, sourceId)) {
+      report({ phase: "Planning", done, total, message: page[0]?.[0].username });
+      done += page.length;
+      const items = page.map(([account, person]) => ({
+        label: account.username,
+        changes: planRoles(plan, person, accountRef(account), account.grants, false),
+      }));
+      yield afterNewRoles(plan, items);
+    }
+  },
+};

@@ -1,0 +1,76 @@
+import { digest, newId } from "@/lib/crypto/tokens";
+import type { Db } from "@/lib/db/client";
+import { listOf } from "@/lib/db/sql";
+import type { Item } from "@/lib/model/change";
+import type { SourcePerson } from "@/lib/model/directory";
+import type { Site, SourceAuthority, SourceState } from "@/lib/model/world";
+import { profilesOf } from "@/lib/rules/judge/sources";
+import { compileProfile, type KnownGroup } from "@/lib/rules/mapping/evaluate";
+import type { SourcePlan } from "@/lib/rules/mapping/plan-person";
+import { RoleBook } from "@/lib/rules/mapping/role-book";
+import { timeLimit } from "@/lib/sandbox/time-limit";
+import { found } from "../commit/transaction";
+
+export const sourceIn = (site: Site, sourceId: string): SourceState => found(site.sources.get(sourceId), "source");
+
+export function sourceAuthority({ sourceId }: { sourceId: string }, site: Site): SourceAuthority {
+  const { id, value, bypass } = sourceIn(site, sourceId);
+  return { type: "source", id, name: value.name, bypass };
+}
+
+export const sourceBasis = ({ sourceId }: { sourceId: string }, site: Site): string =>
+  [
+    site.sources.get(sourceId)?.revision,
+    ...profilesOf(sourceId, site)
+      .flatMap(({ id, live }) => (live ? [`${id}@${live.number}`] : []))
+      .sort(),
+  ].join(" ");
+
+// Servers promise no order for attributes, and a new order is not a change.
+const fingerprint = ({ name, username, email, disabled, groups, attributes, asked }: SourcePerson): string =>
+  digest(
+    JSON.stringify([
+      name,
+      username,
+      email,
+      disabled,
+      groups,
+      asked,
+      Object.keys(attributes)
+        .sort()
+        .map((key) => [key, attributes[key]]),
+    ]),
+  ).slice(0, 22);
+
+/** A plan with no names claimed yet; the caller fills in those it could meet. */
+export function newSourcePlan(
+  site: Site,
+  source: SourceState,
+  groups: readonly KnownGroup[],
+  warn: (message: string) => void,
+): SourcePlan {
+  const profiles = profilesOf(source.id, site).flatMap((profile) =>
+    profile.live?.definition.enabled ? [compileProfile(profile, profile.live.definition, timeLimit, groups)] : [],
+  );
+  const roles = new RoleBook(site.roles, newId, warn);
+  return { site, source, profiles, roles, usernames: new Map(), emails: new Map(), newId, fingerprint, warn };
+}
+
+/** The items of a batch, after the roles that they need created. */
+export const afterNewRoles = (plan: Pick<SourcePlan, "roles">, items: Item[]): Item[] => [
+  ...plan.roles.takeCreations().map((change) => ({ label: change.target.name, changes: [change] })),
+  ...items,
+];
+
+/** The people behind these accounts' identities, as last seen, by account id. */
+export async function loadSeenPeople(
+  db: Db,
+  sourceId: string,
+  accountIds: string[],
+): Promise<Map<string, SourcePerson>> {
+  if (accountIds.length === 0) return new Map();
+  const [row] = await db.$queryRaw<{ people: string | null }[]>`
+    SELECT json_object_agg(account_id, person)::text AS people FROM identity
+    WHERE source_id = ${sourceId}::uuid AND account_id IN ${listOf(accountIds, "uuid")}`;
+  return new Map(Object.entries(JSON.parse(row?.people ?? "{}")));
+}

@@ -1,0 +1,167 @@
+import type { Db } from "@/lib/db/client";
+import { pagesOfAccounts } from "@/lib/db/load-accounts";
+import { sql } from "@/lib/db/sql";
+import type { ConflictValue, Item } from "@/lib/model/change";
+import type { DirectoryReading, SourcePerson } from "@/lib/model/directory";
+import { firstValue } from "@/lib/model/dn";
+import { isProblem, Problem } from "@/lib/model/errors";
+import type { JobRequests } from "@/lib/model/job";
+import { count, quote } from "@/lib/model/names";
+import { type SourceState, sourceRef } from "@/lib/model/world";
+import { planKnown, planLeaver, planNewcomer, type SourcePlan } from "@/lib/rules/mapping/plan-person";
+import type { JobKind, Planning } from "../jobs/kind";
+import { connectionTo } from "../sources/connection";
+import { providerOf } from "../sources/providers";
+import { rememberGroups } from "./groups";
+import { afterNewRoles, loadSeenPeople, newSourcePlan, sourceAuthority, sourceBasis, sourceIn } from "./source-plan";
+
+const BATCH = 1000;
+
+export const linkedTo = (sourceId: string) =>
+  sql`a.id IN (SELECT account_id FROM identity WHERE source_id = ${sourceId}::uuid)`;
+
+export const syncJob: JobKind<JobRequests["sync"]> = {
+  access: () => ["administer-sources"],
+  authority: sourceAuthority,
+  basis: sourceBasis,
+  guarded: true,
+
+  title({ sourceId }, site) {
+    const { value } = sourceIn(site, sourceId);
+    if (!value.enabled) throw new Problem("invalid", `The source ${quote(value.name)} is turned off.`);
+    if (!providerOf(value).readAll) {
+      throw new Problem("invalid", `${quote(value.name)} cannot list its people. They are mapped when they sign in.`);
+    }
+    return `Sync of ${value.name}`;
+  },
+
+  async *plan(planning, { sourceId }) {
+    const { context, site, report } = planning;
+    const source = sourceIn(site, sourceId);
+    const reading = await read(planning, source);
+    planning.summary.read = { people: reading.people.length, groups: reading.groups.length };
+
+    const total = reading.people.length;
+    report({ phase: "Planning", done: 0, total });
+    const plan = newSourcePlan(site, source, await rememberGroups(context.db, sourceId, reading.groups), planning.warn);
+    await claimExistingNames(context.db, plan);
+    const unmet = new Map(reading.people.map((person) => [person.externalId, person]));
+    // An entry that cannot be read is still there, so its owner has not left.
+    const unreadable = new Set(reading.badEntries.flatMap((entry) => [entry.externalId, entry.name]));
+    yield reading.badEntries.map((entry) => ({ label: entry.name, changes: [], refused: entry.cause }));
+
+    for await (const accounts of pagesOfAccounts(context.db, linkedTo(sourceId))) {
+      const items = accounts.flatMap((account): Item[] => {
+        const identity = account.identities.find((each) => each.sourceId === sourceId);
+        if (!identity) return [];
+        const person = unmet.get(identity.externalId);
+        unmet.delete(identity.externalId);
+        if (!person && (unreadable.has(identity.externalId) || unreadable.has(identity.name))) return [];
+        const changes = person ? planKnown(plan, person, account, identity) : planLeaver(plan, account, identity);
+        return changes.length > 0 ? [{ label: account.username, changes }] : [];
+      });
+      await explainUpdates(context.db, sourceId, items);
+      report({ phase: "Planning", done: total - unmet.size, total, message: accounts.at(-1)?.username });
+      yield afterNewRoles(plan, items);
+    }
+
+    const conflicts = await loadConflicts(context.db, sourceId);
+    const newcomers = [...unmet.values()];
+    for (let start = 0; start < newcomers.length; start += BATCH) {
+      const batch = newcomers.slice(start, start + BATCH);
+      report({ phase: "Planning", done: total - newcomers.length + start, total, message: batch[0]?.username });
+      yield afterNewRoles(
+        plan,
+        batch.flatMap((person) => newcomerItems(plan, person, conflicts)),
+      );
+    }
+    yield [...conflicts.values()].map((before) => ({
+      label: before.username,
+      changes: [
+        { kind: "conflict.close", target: sourceRef(source), before, after: null, reason: "It no longer applies." },
+      ],
+    }));
+  },
+};
+
+async function read({ context, site, report }: Planning, source: SourceState): Promise<DirectoryReading> {
+  const sourceId = source.id;
+  const expected = await context.db.identity.count({ where: { sourceId, state: { not: "gone" } } });
+  const groupsExpected = await context.db.sourceGroup.count({ where: { sourceId } });
+  const onProgress = ({ people, groups }: { people: number; groups: number }) =>
+    report({
+      phase: "Reading",
+      done: people + groups,
+      total: expected > 0 && people <= expected ? Math.max(expected + groupsExpected, people + groups) : null,
+      message: `${count(people, "person", "people")} and ${count(groups, "group")} from ${source.value.name}`,
+    });
+  onProgress({ people: 0, groups: 0 });
+  try {
+    const reading = await providerOf(source.value).readAll?.(await connectionTo(context, source, site), onProgress);
+    if (reading) return reading;
+  } catch (error) {
+    if (!isProblem(error) || !error.field) throw error;
+    const setting = error.field === "secret" ? "bindPassword" : error.field;
+    throw new Problem(error.code, `${error.message} (Setting: ${setting}.)`, error.field);
+  }
+  throw new Problem("invalid", `${quote(source.value.name)} cannot list its people.`);
+}
+
+async function claimExistingNames(db: Db, plan: SourcePlan): Promise<void> {
+  const [row] = await db.$queryRaw<{ names: string | null }[]>`
+    SELECT json_agg(json_build_array(id, username_key, email_key))::text AS names FROM account`;
+  for (const [id, username, email] of JSON.parse(row?.names ?? "[]") as [string, string, string | null][]) {
+    plan.usernames.set(username, id);
+    if (email) plan.emails.set(email, id);
+  }
+}
+
+export const CONFLICT_VALUE = {
+  externalId: true,
+  username: true,
+  accountId: true,
+  cause: true,
+  ignored: true,
+  fingerprint: true,
+} as const;
+
+async function loadConflicts(db: Db, sourceId: string): Promise<Map<string, ConflictValue>> {
+  const rows = await db.conflict.findMany({ where: { sourceId }, select: CONFLICT_VALUE });
+  return new Map(rows.map((row) => [row.externalId, row]));
+}
+
+/** Takes the person's conflict out of `open`, so that those left at the end are no longer conflicts. */
+function newcomerItems(plan: SourcePlan, person: SourcePerson, open: Map<string, ConflictValue>): Item[] {
+  const newcomer = planNewcomer(plan, person, open.get(person.externalId));
+  const label = person.username;
+  if (newcomer.outcome === "unmatched") {
+    plan.warn(`No account was made for someone who matches no row of ${quote(newcomer.profile.name)}.`);
+    return [];
+  }
+  open.delete(person.externalId);
+  const items: Item[] = [{ label, changes: newcomer.changes }];
+  if (newcomer.outcome === "conflict" && !newcomer.ignored) {
+    items.push({ label, changes: [], refused: `${newcomer.cause} Resolve it under the source's conflicts.` });
+  }
+  return items;
+}
+
+/** Says which groups each changed person joined and left, since the groups themselves stay out of the history. */
+export async function explainUpdates(db: Db, sourceId: string, items: readonly Pick<Item, "changes">[]): Promise<void> {
+  const updates = items.flatMap((item) => item.changes.filter((change) => change.kind === "identity.update"));
+  const seen = await loadSeenPeople(
+    db,
+    sourceId,
+    updates.map((change) => change.target.id),
+  );
+  for (const change of updates) {
+    const [before, after] = [seen.get(change.target.id)?.groups, change.hidden.person?.groups];
+    if (!before || !after) continue;
+    const sentence = (verb: string, groups: string[], others: string[]) => {
+      const names = groups.filter((dn) => !others.includes(dn)).map((dn) => quote(firstValue(dn) ?? dn));
+      const more = names.length > 10 ? ` and ${names.length - 10} more` : "";
+      return names.length > 0 ? [`${verb} ${names.slice(0, 10).join(", ")}${more}.`] : [];
+    };
+    change.reason = [...sentence("Joined", after, before), ...sentence("Left", before, after)].join(" ") || undefined;
+  }
+}

@@ -1,0 +1,194 @@
+import { loadAccount } from "@/lib/db/load-accounts";
+import { loadSite } from "@/lib/db/load-site";
+import { type AccountForm, BY_PERSON, fieldValues } from "@/lib/model/account";
+import { actorId } from "@/lib/model/actor";
+import type { IdentityState, Ref } from "@/lib/model/change";
+import type { SourcePerson } from "@/lib/model/directory";
+import { quote } from "@/lib/model/names";
+import { rowText } from "@/lib/model/profile";
+import { PROTECTIONS, type Protection, type ProtectionRow } from "@/lib/model/protections";
+import { ADMINISTRATOR_ID, isPrivileged } from "@/lib/model/role";
+import type { ProfileField } from "@/lib/model/settings";
+import type { SourceType } from "@/lib/model/source";
+import { type AccountState, type GrantState, type PersonAuthority, refOf, type Site } from "@/lib/model/world";
+import { decideAccess, lockReason } from "@/lib/rules/access";
+import { whyNotAssign } from "@/lib/rules/escalation";
+import { hasLapsed } from "@/lib/rules/holdings";
+import { inboundSourceName } from "@/lib/rules/judge/account-rights";
+import { namingIdentity } from "@/lib/rules/mapping/plan-person";
+import { standingProtection } from "@/lib/rules/protection";
+import { found } from "../commit/transaction";
+import type { Context } from "../context";
+import { loadPerson, requireAccess } from "../permission";
+import { bypassedByAll, loadAdministrators } from "../protection/administrators";
+import { passwordSourcesOf } from "../sign-in/confirm";
+
+/** Why each kind of change is closed to the viewer; null where it is open. */
+export type Locks = Record<Protection | "localPassword", string | null>;
+
+export interface GrantDetail extends GrantState {
+  role: Ref & { privileged: boolean };
+  profile: Ref | null;
+  /** The row's place in the live version, if it is still there. */
+  rowNumber: number | null;
+  lock: string | null;
+}
+
+export interface IdentityDetail {
+  source: Ref & { type: SourceType };
+  name: string;
+  state: IdentityState;
+  createdAccount: boolean;
+  groups: string[];
+  lock: string | null;
+}
+
+export interface SessionDetail {
+  id: string;
+  method: string;
+  address: string;
+  userAgent: string;
+  createdAt: string;
+  current: boolean;
+}
+
+export interface UserDetail {
+  id: string;
+  isRoot: boolean;
+  own: boolean;
+  createdAt: string;
+  lastSignInAt: string | null;
+  blockedBySource: string | null;
+  /** The source that will put the username and e-mail back if they are changed here. */
+  namedBySource: string | null;
+  hasPassword: boolean;
+  /** Whether there is a password, here or in a directory, to confirm a change with. */
+  confirmsWithPassword: boolean;
+  form: AccountForm;
+  fields: (ProfileField & { lock: string | null })[];
+  locks: Locks;
+  grants: GrantDetail[];
+  identities: IdentityDetail[];
+  protectionRow: ProtectionRow | null;
+  protections: { protection: Protection; reason: string; bypassedByAll: boolean }[];
+  sessions: SessionDetail[];
+  mayEndSessions: boolean;
+}
+
+export async function getUser(context: Context, id: string): Promise<UserDetail> {
+  const { db, actor } = context;
+  const own = actorId(actor) === id;
+  await requireAccess(context, own ? "signed-in" : ["view-console"]);
+  const [site, state, row] = await Promise.all([
+    loadSite(db),
+    loadAccount(db, id),
+    db.account.findUnique({
+      where: { id },
+      include: {
+        identities: true,
+        sessions: { where: { expiresAt: { gt: new Date() } }, orderBy: { createdAt: "desc" }, take: 50 },
+      },
+    }),
+  ]);
+  const [account, stored] = [found(state, "account"), found(row, "account")];
+  const viewer = await loadPerson(context, site);
+  const locks = locksFor(viewer, account, site);
+  const standing = PROTECTIONS.map((protection) => ({ protection, ...standingProtection(account, protection, site) }));
+  const inForce = standing.filter((verdict) => !verdict.allowed);
+  const open = inForce.length > 0 ? bypassedByAll(await loadAdministrators(db, site), site) : [];
+  const sourceName = (sourceId: string | null | undefined) => site.sources.get(sourceId ?? "")?.value.name ?? null;
+  const { profileFields } = site.settings;
+
+  return {
+    id,
+    isRoot: stored.isRoot,
+    own,
+    createdAt: stored.createdAt.toISOString(),
+    lastSignInAt: stored.lastSignInAt?.toISOString() ?? null,
+    blockedBySource: sourceName(account.blockedBy),
+    namedBySource: sourceName(namingIdentity(account, site)?.sourceId),
+    hasPassword: stored.passwordHash !== null,
+    confirmsWithPassword: stored.passwordHash !== null || passwordSourcesOf(account, site).length > 0,
+    form: {
+      username: account.username,
+      email: account.email ?? "",
+      status: account.status,
+      localPassword: account.localPassword,
+      fields: Object.fromEntries(profileFields.map(({ key }) => [key, fieldValues(account.fields, key)])),
+    },
+    fields: profileFields.map((field) => {
+      const source = inboundSourceName(account, field.key, site);
+      return { ...field, lock: source ? `Comes from ${quote(source)}, and is changed there.` : locks.edit };
+    }),
+    locks,
+    grants: grantDetails(viewer, account, site, locks),
+    identities: stored.identities.flatMap(({ sourceId, name, state, createdAccount, person }) => {
+      const source = site.sources.get(sourceId)?.value;
+      if (!source) return [];
+      const lock =
+        locks.identities ?? (own && createdAccount ? "This identity created your account, so it stays." : null);
+      const { groups } = person as unknown as SourcePerson;
+      return {
+        source: { id: sourceId, name: source.name, type: source.type },
+        name,
+        state: state as IdentityState,
+        createdAccount,
+        groups,
+        lock,
+      };
+    }),
+    protectionRow: account.protection,
+    protections: inForce.map(({ protection, reason }) => ({
+      protection,
+      reason,
+      bypassedByAll: open.includes(protection),
+    })),
+    sessions: stored.sessions.map(({ id, method, address, userAgent, createdAt }) => {
+      const current = actor.type === "account" && actor.sessionId === id;
+      return { id, method, address, userAgent, createdAt: createdAt.toISOString(), current };
+    }),
+    mayEndSessions: own || decideAccess(viewer, account, "edit", site).permitted,
+  };
+}
+
+function locksFor(viewer: PersonAuthority, account: AccountState, site: Site): Locks {
+  const lock = (protection: Protection) => lockReason(decideAccess(viewer, account, protection, site));
+  const root = (reason: string) => (account.isRoot ? reason : null);
+  const own = viewer.id === account.id ? "Nobody blocks their own account." : null;
+  return {
+    username: lock("username"),
+    email: lock("email"),
+    password: lock("password"),
+    localPassword:
+      root("Root always signs in locally.") ??
+      lockReason(decideAccess(viewer, account, "password", site, ["administer-users"])),
+    status: root("Root is never blocked.") ?? lock("status") ?? own,
+    roles: lock("roles"),
+    identities: root("Root always signs in locally.") ?? lock("identities"),
+    cancel: root("Root is never cancelled.") ?? lock("cancel"),
+    edit: lock("edit"),
+  };
+}
+
+function grantDetails(viewer: PersonAuthority, account: AccountState, site: Site, locks: Locks): GrantDetail[] {
+  const details = account.grants.flatMap((grant): GrantDetail[] => {
+    const role = site.roles.get(grant.roleId);
+    if (!role || hasLapsed(grant, site.now)) return [];
+    const profile = grant.origin === BY_PERSON ? undefined : site.profiles.get(grant.origin);
+    const index =
+      profile?.live?.definition.rows.findIndex(
+        (row) => rowText(row) === grant.row && (row.roleId ?? role.id) === role.id,
+      ) ?? -1;
+    const root = account.isRoot && role.id === ADMINISTRATOR_ID ? "Root is never demoted." : null;
+    return [
+      {
+        ...grant,
+        role: { ...refOf(role), privileged: isPrivileged(role) },
+        profile: profile ? refOf(profile) : null,
+        rowNumber: index < 0 ? null : index + 1,
+        lock: root ?? locks.roles ?? whyNotAssign(viewer, role),
+      },
+    ];
+  });
+  return details.sort((a, b) => a.role.name.localeCompare(b.role.name));
+}

@@ -1,0 +1,155 @@
+import type { z } from "zod";
+import { hashPassword } from "@/lib/crypto/passwords";
+import { newId } from "@/lib/crypto/tokens";
+import type {
+  cancelAccountInput,
+  createAccountInput,
+  Fields,
+  grantInput,
+  revokeInput,
+  updateAccountInput,
+} from "@/lib/model/account";
+import { actorId } from "@/lib/model/actor";
+import type { Change } from "@/lib/model/change";
+import { Problem } from "@/lib/model/errors";
+import { type AccountState, accountRef, statusValue } from "@/lib/model/world";
+import { cancel, grantByHand, revokeWhere, setFields, statusSetByPerson, unlink } from "@/lib/rules/account-changes";
+import { transact } from "../commit/transact";
+import { found } from "../commit/transaction";
+import type { Context } from "../context";
+import { requireAccess } from "../permission";
+import { confirmIdentity } from "../sign-in/confirm";
+
+const withoutBlanks = (fields: Fields): Fields =>
+  Object.fromEntries(Object.entries(fields).map(([key, values]) => [key, values.filter((value) => value !== "")]));
+
+export async function createAccount(context: Context, input: z.output<typeof createAccountInput>): Promise<string> {
+  await requireAccess(context, ["administer-users"]);
+  const hidden = input.password ? { passwordHash: await hashPassword(input.password) } : undefined;
+  return transact(context, ["administer-users"], async (transaction) => {
+    const { username } = input;
+    const target = { id: newId(), name: username };
+    const after = {
+      username,
+      email: input.email || null,
+      ...statusSetByPerson(input.status),
+      localPassword: true,
+      fields: {},
+    };
+    const roles = [...new Set(input.roleIds)].map((id) => found(transaction.site.roles.get(id), "role"));
+    await transaction.commit([
+      { kind: "account.create", target, before: null, after, hidden },
+      ...setFields(target, {}, withoutBlanks(input.fields)),
+      ...roles.flatMap((role) => grantByHand(target, [], role, context.actor.name)),
+    ]);
+    return target.id;
+  });
+}
+
+type Update = z.output<typeof updateAccountInput>;
+
+/** Saves the account form, for an administrator or for the account's owner. */
+export async function updateAccount(context: Context, input: Update): Promise<void> {
+  const { actor } = context;
+  const own = actorId(actor) === input.id;
+  const access = own ? "signed-in" : (["administer-users"] as const);
+  await requireAccess(context, access);
+  const sensitive =
+    input.password !== "" || input.email !== input.base.email || input.localPassword !== input.base.localPassword;
+  const confirmed = own && sensitive && actor.channel === "console";
+  if (confirmed) await confirmIdentity(context, input.currentPassword);
+  const passwordHash = input.password && (await hashPassword(input.password));
+
+  await transact(
+    context,
+    access,
+    async (transaction) => {
+      const account = await transaction.account(input.id);
+      const changes = formChanges(account, input);
+      if (passwordHash) {
+        const hidden = { passwordHash, keepSessionId: own && actor.type === "account" ? actor.sessionId : undefined };
+        changes.push({ kind: "account.password", target: accountRef(account), before: null, after: null, hidden });
+      }
+      await transaction.commit(changes);
+    },
+    { confirmed },
+  );
+}
+
+// `before` is what the form loaded, so the rule engine refuses a field that someone else has changed since.
+function formChanges(account: AccountState, { base, ...form }: Update): Change[] {
+  const target = accountRef(account);
+  const changes: Change[] = [];
+  if (form.username !== base.username) {
+    changes.push({
+      kind: "account.username",
+      target,
+      before: { username: base.username },
+      after: { username: form.username },
+    });
+  }
+  if (form.email !== base.email) {
+    changes.push({
+      kind: "account.email",
+      target,
+      before: { email: base.email || null },
+      after: { email: form.email || null },
+    });
+  }
+  if (form.status !== base.status) {
+    const before = account.status === base.status ? statusValue(account) : statusSetByPerson(base.status);
+    changes.push({ kind: "account.status", target, before, after: statusSetByPerson(form.status) });
+  }
+  if (form.localPassword !== base.localPassword) {
+    const [before, after] = [{ localPassword: base.localPassword }, { localPassword: form.localPassword }];
+    changes.push({ kind: "account.local-password", target, before, after });
+  }
+  return [...changes, ...setFields(target, withoutBlanks(base.fields), withoutBlanks(form.fields))];
+}
+
+const ownOr = (context: Context, accountId: string) =>
+  actorId(context.actor) === accountId ? "signed-in" : (["administer-users"] as const);
+
+export function cancelAccount(context: Context, { id, method }: z.output<typeof cancelAccountInput>): Promise<void> {
+  return transact(context, ownOr(context, id), async (transaction) =>
+    transaction.commit(cancel(await transaction.account(id), method, transaction.site)),
+  );
+}
+
+export function unlinkIdentity(context: Context, input: { accountId: string; sourceId: string }): Promise<void> {
+  return transact(context, ownOr(context, input.accountId), async (transaction) => {
+    const account = await transaction.account(input.accountId);
+    const identity = found(
+      account.identities.find((each) => each.sourceId === input.sourceId),
+      "identity",
+    );
+    await transaction.commit(unlink(account, identity, transaction.site));
+  });
+}
+
+export const ASSIGNING = ["assign-roles", "administer-roles"] as const;
+
+export function grantRole(context: Context, input: z.output<typeof grantInput>): Promise<void> {
+  return transact(context, ASSIGNING, async (transaction) => {
+    const account = await transaction.account(input.accountId);
+    const role = found(transaction.site.roles.get(input.roleId), "role");
+    const expiresAt = input.expiresAt ? new Date(input.expiresAt).toISOString() : undefined;
+    await transaction.commit(grantByHand(accountRef(account), account.grants, role, context.actor.name, expiresAt));
+  });
+}
+
+export function revokeRole(
+  context: Context,
+  { accountId, roleId, origin }: z.output<typeof revokeInput>,
+): Promise<void> {
+  return transact(context, ASSIGNING, async (transaction) => {
+    const account = await transaction.account(accountId);
+    const changes = revokeWhere(
+      account,
+      transaction.site,
+      (grant) => grant.roleId === roleId && grant.origin === origin,
+    );
+    if (changes.length === 0) throw new Problem("stale", "That grant has already been taken away.");
+    await transaction.commit(changes);
+  });
+}

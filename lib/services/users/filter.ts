@@ -1,0 +1,46 @@
+import type { z } from "zod";
+import type { Db } from "@/lib/db/client";
+import { allOf, containing, listOf, type Sql, sql } from "@/lib/db/sql";
+import type { selectionSchema } from "@/lib/model/job";
+import type { UserFilter } from "@/lib/model/listing";
+import { nameKey } from "@/lib/model/names";
+import { AUTHENTICATED_ID } from "@/lib/model/role";
+
+/** True of a grant `g` that has not lapsed, whether or not the worker has swept it away yet. */
+export const IN_FORCE = sql`(g.expires_at IS NULL OR g.expires_at > now())`;
+
+// Protected by its own row, or by a role for something its own row does not explicitly allow.
+const PROTECTED = sql`(
+  a.id IN (SELECT account_id FROM user_protection WHERE cells @? '$.* ? (@ == "protect")')
+  OR a.id IN (
+    SELECT held.account_id FROM role r
+    CROSS JOIN LATERAL (
+      SELECT g.account_id FROM role_grant g WHERE g.role_id = r.id AND ${IN_FORCE}
+      UNION ALL SELECT id FROM account WHERE r.id = ${AUTHENTICATED_ID}::uuid) held
+    LEFT JOIN user_protection p ON p.account_id = held.account_id
+    WHERE cardinality(r.protections) > 0 AND NOT coalesce(p.cells ?& r.protections, false)))`;
+
+/** A condition over `account a`. Lists, bulk actions and exports share it, so "all matching" means one thing. */
+export function userCondition({ q, role, status, source, protection }: UserFilter): Sql {
+  const pattern = containing(nameKey(q));
+  return allOf([
+    q && sql`(a.username_key LIKE ${pattern} OR a.email_key LIKE ${pattern})`,
+    role &&
+      role !== AUTHENTICATED_ID &&
+      sql`a.id IN (SELECT g.account_id FROM role_grant g WHERE g.role_id = ${role}::uuid AND ${IN_FORCE})`,
+    status && sql`a.status = ${status}`,
+    source === "local" && sql`NOT EXISTS (SELECT FROM identity WHERE account_id = a.id)`,
+    source && source !== "local" && sql`a.id IN (SELECT account_id FROM identity WHERE source_id = ${source}::uuid)`,
+    protection && (protection === "protected" ? PROTECTED : sql`NOT ${PROTECTED}`),
+  ]);
+}
+
+export const selectionCondition = (selection: z.output<typeof selectionSchema>): Sql =>
+  "ids" in selection ? sql`a.id IN ${listOf(selection.ids, "uuid")}` : userCondition(selection.matching);
+
+export async function countAccounts(db: Db, condition: Sql): Promise<number> {
+  const [row] = await db.$queryRaw<
+    { total: number }[]
+  >`SELECT count(*)::int AS total FROM account a WHERE ${condition}`;
+  return row?.total ?? 0;
+}

@@ -1,0 +1,111 @@
+import { hashPassword } from "@/lib/crypto/passwords";
+import { digest, newToken } from "@/lib/crypto/tokens";
+import type { Db } from "@/lib/db/client";
+import { loadAccount, loadAccountsByKey } from "@/lib/db/load-accounts";
+import type { Actor } from "@/lib/model/actor";
+import type { Change, Ref } from "@/lib/model/change";
+import { Problem } from "@/lib/model/errors";
+import { nameKey, quote } from "@/lib/model/names";
+import { accountRef } from "@/lib/model/world";
+import { setStatus } from "@/lib/rules/account-changes";
+import { authorityOf } from "@/lib/rules/holdings";
+import { transact } from "../commit/transact";
+import type { Context, Dependencies } from "../context";
+import { findRoot } from "../set-up/set-up";
+
+const LINK_HOURS = 24;
+
+export interface PasswordLink {
+  /** The path to append to the site's address. It holds the token, and is shown once. */
+  path: string;
+  expiresAt: string;
+}
+
+function newLink(target: Ref, reason?: string): PasswordLink & { change: Change } {
+  const token = newToken();
+  const expiresAt = new Date(Date.now() + LINK_HOURS * 3_600_000).toISOString();
+  const hidden = { tokenHash: digest(token) };
+  const change: Change = { kind: "account.password-link", target, before: null, after: { expiresAt }, hidden, reason };
+  return { path: `/set-password?token=${token}`, expiresAt, change };
+}
+
+export function makePasswordLink(context: Context, { id }: { id: string }): Promise<PasswordLink> {
+  return transact(context, ["administer-users"], async (transaction) => {
+    const { change, ...link } = newLink(accountRef(await transaction.account(id)));
+    await transaction.commit([change]);
+    return link;
+  });
+}
+
+const findLink = (db: Db, token: string) =>
+  db.passwordLink.findFirst({
+    where: { tokenHash: digest(token), expiresAt: { gt: new Date() } },
+    include: { account: true },
+  });
+
+/** The username that a link is for, or null when it is unknown, used or out of date. */
+export async function passwordLinkOwner({ db }: Dependencies, token: string): Promise<string | null> {
+  return (await findLink(db, token))?.account.username ?? null;
+}
+
+export async function redeemPasswordLink(
+  dependencies: Dependencies,
+  input: { token: string; password: string },
+): Promise<void> {
+  const unusable = new Problem(
+    "forbidden",
+    "This link has been used or has expired. Ask an administrator for a new one.",
+  );
+  const name = await passwordLinkOwner(dependencies, input.token);
+  if (name === null) throw unusable;
+  const hidden = { passwordHash: await hashPassword(input.password) };
+  const actor: Actor = { type: "system", name, channel: "sign-in" };
+
+  await transact({ ...dependencies, actor }, "signed-in", async (transaction) => {
+    const link = await findLink(transaction.db, input.token);
+    if (!link) throw unusable;
+    // Whoever made the link may have kept it. It works only while they could still set this password themselves.
+    const issuer = link.issuerId ? await loadAccount(transaction.db, link.issuerId) : null;
+    if (issuer === undefined) throw unusable;
+    const target = accountRef(link.account);
+    const reason = `Set through a one-time link made ${issuer ? `by ${quote(issuer.username)}` : "at the server's shell"}.`;
+    await transaction
+      .as({ type: "account", ...target, channel: "sign-in" })
+      .commit(
+        [{ kind: "account.password", target, before: null, after: null, hidden, reason }],
+        issuer ? authorityOf(issuer, transaction.site) : { type: "system" },
+      );
+  });
+}
+
+/** For an owner who is locked out. It rests on the server's shell alone, so no protection or lost bypass can stop it. */
+export function recoverAccess(
+  dependencies: Dependencies,
+  username?: string,
+): Promise<PasswordLink & { username: string }> {
+  const actor: Actor = { type: "system", name: "Server shell", channel: "cli" };
+  return transact({ ...dependencies, actor }, "signed-in", async (transaction) => {
+    const name = username ?? (await findRoot(transaction.db))?.username;
+    if (name === undefined)
+      throw new Problem("not-found", "There is no root account yet. Run `roleward start` for a set-up link.");
+    const [account] = await loadAccountsByKey(transaction.db, [nameKey(name)]);
+    if (!account) throw new Problem("not-found", `There is no account called ${quote(name)}.`);
+
+    const target = accountRef(account);
+    const reason = "Recovery from the server's shell.";
+    const { change, ...link } = newLink(target, reason);
+    const changes = setStatus(account, "active");
+    if (!account.localPassword) {
+      changes.push({
+        kind: "account.local-password",
+        target,
+        before: { localPassword: false },
+        after: { localPassword: true },
+      });
+    }
+    await transaction.commit([...changes.map((each) => ({ ...each, reason })), change]);
+    // Being locked out by failed attempts is one of the things this is for.
+    await transaction.db.rateLimit.deleteMany();
+    return { ...link, username: account.username };
+  });
+}

@@ -1,0 +1,42 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { Logger, run } from "graphile-worker";
+import { readEnvironment } from "@/lib/config/environment";
+import { log } from "@/lib/config/log";
+import { RUN_JOB_TASK } from "@/lib/queue/enqueue";
+import type { Dependencies } from "@/lib/services/context";
+import { openDependencies } from "@/lib/services/dependencies";
+import { lapseGrants, reviveJobs, sweepExpired } from "@/lib/services/housekeeping";
+import { runJob } from "@/lib/services/jobs/run-job";
+
+const environment = readEnvironment();
+const dependencies = openDependencies(environment);
+const stopping = new AbortController();
+const { signal } = stopping;
+for (const event of ["SIGINT", "SIGTERM", "disconnect"]) process.on(event, () => stopping.abort());
+if (process.connected === false) stopping.abort();
+
+/** Chores are safe to do twice, so every worker does them and none has to be chosen. */
+async function every(seconds: number, chore: (dependencies: Dependencies) => Promise<void>): Promise<void> {
+  while (!signal.aborted) {
+    await chore(dependencies).catch((err: unknown) =>
+      log.warn({ err, chore: chore.name }, "A chore failed, and will be tried again"),
+    );
+    await sleep(seconds * 1000, undefined, { signal }).catch(() => {});
+  }
+}
+
+const runner = await run({
+  connectionString: environment.databaseUrl,
+  concurrency: 3,
+  maxPoolSize: 4,
+  noHandleSignals: true,
+  logger: new Logger(() => (level, message) => log[level === "error" ? "warn" : "debug"]({ queue: true }, message)),
+  taskList: { [RUN_JOB_TASK]: (payload) => runJob(dependencies, (payload as { jobId: string }).jobId, { signal }) },
+});
+// The queue gives up for good on some database faults. Ending the process has the supervisor start a sound one.
+void runner.promise.catch((err: unknown) => log.error({ err }, "The queue stopped")).finally(() => stopping.abort());
+
+await Promise.all([every(2, reviveJobs), every(5, lapseGrants), every(600, sweepExpired)]);
+await runner.stop().catch(() => {});
+await dependencies.close();
+process.exit(0);
