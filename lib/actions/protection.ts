@@ -4,6 +4,7 @@ import { idInput } from "@/lib/model/account";
 import { bypassInput, roleProtectionInput, userProtectionInput } from "@/lib/model/protections";
 import { saveSettingsInput } from "@/lib/model/settings";
 import {
+  addBypass,
   CHANGING_SETTINGS,
   PROTECTING,
   protectUser,
@@ -17,5 +18,6 @@ import { action } from "./action";
 export const protectUserAction = action(PROTECTING, idInput, protectUser);
 export const saveUserProtectionAction = action(PROTECTING, userProtectionInput, saveUserProtection);
 export const saveRoleProtectionAction = action(PROTECTING, roleProtectionInput, saveRoleProtection);
+export const addBypassAction = action(PROTECTING, idInput, addBypass);
 export const saveBypassAction = action(PROTECTING, bypassInput, saveBypass);
 export const saveSettingsAction = action(CHANGING_SETTINGS, saveSettingsInput, saveSettings);

@@ -1,9 +1,10 @@
 "use server";
 
 import { idInput } from "@/lib/model/account";
-import { saveSourceInput } from "@/lib/model/source";
+import { detectServerInput, resolveConflictInput, saveSourceInput } from "@/lib/model/source";
 import { startJob } from "@/lib/services/jobs/control";
-import { deleteSource, MANAGING_SOURCES, saveSource, testSource } from "@/lib/services/sources/edit";
+import { resolveConflict } from "@/lib/services/sources/conflicts";
+import { deleteSource, detectDirectory, MANAGING_SOURCES, saveSource, testSource } from "@/lib/services/sources/edit";
 import { action } from "./action";
 
 export const saveSourceAction = action(MANAGING_SOURCES, saveSourceInput, saveSource);
@@ -11,4 +12,9 @@ export const testSourceAction = action(MANAGING_SOURCES, saveSourceInput, testSo
 export const deleteSourceAction = action(MANAGING_SOURCES, idInput, deleteSource);
 export const previewSyncAction = action(MANAGING_SOURCES, idInput, (context, { id }) =>
   startJob(context, "sync", { sourceId: id }),
+);
+export const detectServerAction = action(MANAGING_SOURCES, detectServerInput, detectDirectory);
+export const resolveConflictAction = action(MANAGING_SOURCES, resolveConflictInput, resolveConflict);
+export const linkConflictsAction = action(MANAGING_SOURCES, idInput, (context, { id }) =>
+  startJob(context, "link-conflicts", { sourceId: id }),
 );

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { type ErrorCode, isProblem, Problem } from "@/lib/model/errors";
+import { parse } from "@/lib/model/parse";
 import type { Access } from "@/lib/model/permissions";
 import type { Search } from "./page";
 import { admitVisit, type Visit } from "./viewer";
@@ -66,4 +67,36 @@ export async function download(name: string, type: string, pieces: AsyncGenerato
       "Cache-Control": "no-store",
     },
   });
+}
+
+const BODY_LIMIT = 4 * 1024 * 1024;
+
+/** The body of a request, refused as soon as it passes the limit. */
+export async function bodyOf(request: Request, limit: number): Promise<Buffer> {
+  const tooLarge = new Problem("invalid", `The request is larger than the limit of ${limit / 1024 / 1024} MB.`);
+  if (Number(request.headers.get("content-length")) > limit) throw tooLarge;
+  const pieces: Uint8Array[] = [];
+  let size = 0;
+  for await (const piece of (request.body ?? []) as AsyncIterable<Uint8Array>) {
+    size += piece.length;
+    if (size > limit) throw tooLarge;
+    pieces.push(piece);
+  }
+  return Buffer.concat(pieces);
+}
+
+export async function jsonBody<Schema extends z.ZodType>(
+  request: Request,
+  schema: Schema,
+  limit = BODY_LIMIT,
+): Promise<z.output<Schema>> {
+  // A form on another site cannot send this type, so asking for it also stops forged requests.
+  if (!request.headers.get("content-type")?.startsWith("application/json"))
+    throw new Problem("invalid", "Send the body as application/json.");
+  const text = (await bodyOf(request, limit)).toString("utf8");
+  try {
+    return parse(schema, JSON.parse(text));
+  } catch (error) {
+    throw error instanceof SyntaxError ? new Problem("invalid", "The body is not valid JSON.") : error;
+  }
 }

@@ -4,6 +4,7 @@ import { isProblem } from "@/lib/model/errors";
 import { check } from "./commands/check";
 import { configApply } from "./commands/config";
 import { demo } from "./commands/demo";
+import { profilesTry } from "./commands/profiles";
 import { recover } from "./commands/recover";
 import { start } from "./commands/start";
 import { sync } from "./commands/sync";
@@ -48,6 +49,12 @@ program
   .command("recover [username]")
   .description("unblock an account (root by default) and print a link to set its password")
   .action(recover);
+
+const profiles = program.command("profiles").description("work with mapping profiles");
+profiles
+  .command("try <profile> <file>")
+  .description("show the roles that a CAS reply or a JSON object of attributes would get")
+  .action(profilesTry);
 
 // A reader such as `head` may leave early, which is no fault.
 process.stdout.on("error", (error: NodeJS.ErrnoException) =>

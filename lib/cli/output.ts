@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { readFile, stat } from "node:fs/promises";
 import type { ShownChange } from "@/lib/model/change";
-import { describe, differences, sentence } from "@/lib/model/describe";
+import { differences, inWords, sentence } from "@/lib/model/describe";
 import { Problem } from "@/lib/model/errors";
 
 export const EXIT = { done: 0, failed: 1, usage: 2, held: 3, partly: 4 } as const;
@@ -28,7 +28,7 @@ export const answer = (options: CommonOptions, value: unknown, lines: () => stri
 const SIGNS = { add: "+", remove: "-", edit: "~", neutral: " " };
 
 export const changeLine = (change: ShownChange): string =>
-  `${SIGNS[describe(change, "planned").tone]} ${sentence(change, "planned")}`;
+  `${SIGNS[inWords(change, "planned").tone]} ${sentence(change, "planned")}`;
 
 export const changeLinesInFull = (change: ShownChange): string[] => [
   changeLine(change),

@@ -1,4 +1,5 @@
 import iconv from "iconv-lite";
+import { Problem } from "@/lib/model/errors";
 
 /** The Unicode encoding that the bytes mark or plainly show; null when they are in some legacy code page. */
 export function unicodeEncoding(bytes: Uint8Array): string | null {
@@ -27,3 +28,14 @@ export const decode = (bytes: Uint8Array, encoding: string): string =>
     .decode(Buffer.from(bytes), encoding)
     .replace(/^\uFEFF+/, "")
     .replace(/\r+\n|\r/g, "\n");
+
+/** For formats that are Unicode by definition, where guessing a code page could quietly misspell a role. */
+export function decodeUnicode(bytes: Uint8Array): string {
+  const encoding = unicodeEncoding(bytes);
+  if (encoding) return decode(bytes, encoding);
+  const line =
+    decode(bytes, "utf-8")
+      .split("\n")
+      .findIndex((text) => text.includes("\uFFFD")) + 1;
+  throw new Problem("invalid", `Line ${line}: this is not UTF-8 text. Save the file as UTF-8.`);
+}

@@ -1,6 +1,6 @@
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from "yaml";
 import { Problem } from "@/lib/model/errors";
-import { decode, unicodeEncoding } from "./decode";
+import { decodeUnicode } from "./decode";
 
 export const YAML_LIMIT_BYTES = 5 * 1024 * 1024;
 
@@ -16,7 +16,12 @@ export interface YamlFile {
 export function readYaml(bytes: Uint8Array, numericKeys: readonly string[]): YamlFile {
   if (bytes.length > YAML_LIMIT_BYTES) throw new Problem("invalid", "The file is larger than the limit of 5 MB.");
   const lineCounter = new LineCounter();
-  const document = parseDocument(textOf(bytes), { lineCounter, prettyErrors: false, stringKeys: true, merge: true });
+  const document = parseDocument(decodeUnicode(bytes), {
+    lineCounter,
+    prettyErrors: false,
+    stringKeys: true,
+    merge: true,
+  });
   const [error] = document.errors;
   if (error) throw new Problem("invalid", `Line ${lineCounter.linePos(error.pos[0]).line}: ${error.message}.`);
 
@@ -32,17 +37,6 @@ export function readYaml(bytes: Uint8Array, numericKeys: readonly string[]): Yam
   } catch (cause) {
     throw new Problem("invalid", `The file's aliases cannot be followed: ${(cause as Error).message}.`);
   }
-}
-
-// YAML is Unicode by definition, and guessing a code page could quietly misspell a role.
-function textOf(bytes: Uint8Array): string {
-  const encoding = unicodeEncoding(bytes);
-  if (encoding) return decode(bytes, encoding);
-  const line =
-    decode(bytes, "utf-8")
-      .split("\n")
-      .findIndex((text) => text.includes("\uFFFD")) + 1;
-  throw new Problem("invalid", `Line ${line}: this is not UTF-8 text. Save the file as UTF-8.`);
 }
 
 function offsetOf(document: Document, path: Path): number {

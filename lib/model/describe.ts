@@ -89,7 +89,7 @@ const record = (value: unknown): Record<string, unknown> =>
   typeof value === "object" && value !== null ? (value as Record<string, unknown>) : {};
 
 /** "give editor to ines" when planned, "gave editor to ines" when done. */
-export function describe(change: ShownChange, tense: "planned" | "done"): { tone: Tone; parts: Part[] } {
+export function inWords(change: ShownChange, tense: "planned" | "done"): { tone: Tone; parts: Part[] } {
   const values = record(change.after ?? change.before);
   const { tone, verbs, rest } =
     change.kind === "account.status" && values.status === "blocked" ? BLOCKING : WORDINGS[change.kind];
@@ -103,7 +103,7 @@ export function describe(change: ShownChange, tense: "planned" | "done"): { tone
 }
 
 export const sentence = (change: ShownChange, tense: "planned" | "done"): string =>
-  describe(change, tense)
+  inWords(change, tense)
     .parts.map((part) => part.text)
     .join("");
 

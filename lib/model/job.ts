@@ -52,6 +52,7 @@ export const bulkInput = z.strictObject({
 export interface JobRequests {
   sync: { sourceId: string };
   "profile-run": { sourceId: string; profileId: string };
+  "link-conflicts": { sourceId: string };
   bulk: z.output<typeof bulkInput>;
 }
 export type JobKindName = keyof JobRequests;
@@ -59,6 +60,7 @@ export type JobKindName = keyof JobRequests;
 export const JOB_KIND_LABELS: Record<JobKindName, string> = {
   sync: "Sync",
   "profile-run": "Profile run",
+  "link-conflicts": "Linking conflicts",
   bulk: "Bulk action",
 };
 

@@ -69,3 +69,23 @@ export const reviewInput = versionInput
     path: ["comment"],
     message: "Say why, so the author knows what to change.",
   });
+
+const draftInput = z.strictObject({
+  sourceId: z.uuid(),
+  profileId: z.uuid().nullable(),
+  definition: profileDefinitionSchema,
+});
+
+export const impactInput = draftInput.extend({
+  /** Asks for the people behind one bar of the chart. */
+  bar: z.strictObject({ role: z.string(), side: z.enum(["gained", "lost"]), page: z.int().min(1) }).optional(),
+});
+
+export const PASTE_LIMIT = 1024 * 1024;
+
+export const tryInput = draftInput.extend({
+  subject: z.union([
+    z.strictObject({ accountId: z.uuid() }),
+    z.strictObject({ text: z.string().max(PASTE_LIMIT, "That is over the limit of 1 MB.") }),
+  ]),
+});

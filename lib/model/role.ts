@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { listQuerySchema, optional } from "./listing";
 import { lineSchema, nameSchema } from "./names";
 import { isSitePermission, PERMISSIONS } from "./permissions";
 
@@ -39,4 +40,8 @@ export const isPrivileged = (role: Pick<RoleValue, "permissions" | "markedPrivil
 export const saveRoleInput = roleValueSchema.extend({
   /** The role as the form loaded it; null for a new one. */
   base: z.strictObject({ id: z.uuid(), value: roleValueSchema }).nullable(),
+});
+
+export const roleQuerySchema = listQuerySchema.extend({
+  show: optional(z.enum(["privileged", "assignable", "protected"])),
 });

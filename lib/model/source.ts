@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { ldapSettingsSchema } from "./ldap-settings";
-import { nameSchema } from "./names";
+import { ldapSettingsFields, ldapSettingsSchema } from "./ldap-settings";
+import { checkedText, emailError, lineSchema, nameSchema } from "./names";
 
 const attributeMapSchema = z
   .array(
@@ -44,4 +44,18 @@ export const saveSourceInput = z.strictObject({
   value: sourceValueSchema,
   /** The bind password or client secret. Empty keeps the stored one. */
   secret: z.string().max(1024, "That is too long to be a password."),
+});
+
+const { url, startTls, caCertificate, connectTimeoutSeconds } = ldapSettingsFields;
+export const detectServerInput = z.strictObject({ url, startTls, caCertificate, connectTimeoutSeconds });
+
+export const resolveConflictInput = z.strictObject({
+  sourceId: z.uuid(),
+  externalId: lineSchema("The id", 2000),
+  /** The account that the person was shown, so that they never link one they did not see. */
+  accountId: z.uuid(),
+  resolution: z.enum(["link", "separate", "ignore"]),
+  /** For a separate account. */
+  username: nameSchema("The username"),
+  email: checkedText((text) => (text === "" ? null : emailError(text))),
 });

@@ -1,6 +1,6 @@
 import { quote } from "@/lib/model/names";
 import type { Permission } from "@/lib/model/permissions";
-import { PROTECTION_NOUNS, type Protection } from "@/lib/model/protections";
+import { PROTECTION_NOUNS, PROTECTIONS, type Protection } from "@/lib/model/protections";
 import type { AccountState, PersonAuthority, Site, SourceAuthority } from "@/lib/model/world";
 import { heldRoles } from "./holdings";
 
@@ -95,4 +95,15 @@ export function standingProtection(
     return { allowed: false, step: "role", reason };
   }
   return { allowed: true, step: "unprotected", reason: `Nothing protects ${name} from ${noun}.` };
+}
+
+/** For each protection, a role that gives it to the account: what an empty cell of its own row comes to. */
+export function protectingRoles(
+  target: Target,
+  rules: Pick<Site, "roles" | "now">,
+): Partial<Record<Protection, string>> {
+  const roles = heldRoles(target, rules);
+  return Object.fromEntries(
+    PROTECTIONS.map((each) => [each, roles.find((role) => role.protections.includes(each))?.name]),
+  );
 }

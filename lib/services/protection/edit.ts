@@ -107,3 +107,12 @@ export function saveSettings(context: Context, { before, after }: z.output<typeo
     commitAndWarn(transaction, settingsChanges(before, after)),
   );
 }
+
+/** Gives an administrator a bypass row of their own, with every cell empty. */
+export function addBypass(context: Context, { id }: { id: string }): Promise<void> {
+  return transact(context, PROTECTING, async (transaction) => {
+    const account = await transaction.account(id);
+    if (!account.bypass)
+      await transaction.commit([{ kind: "bypass.user", target: accountRef(account), before: null, after: {} }]);
+  });
+}

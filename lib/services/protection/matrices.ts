@@ -5,11 +5,12 @@ import type { Ref } from "@/lib/model/change";
 import { Problem } from "@/lib/model/errors";
 import { type ListQuery, type Page, paged } from "@/lib/model/listing";
 import { nameKey, quote } from "@/lib/model/names";
-import { type BypassRow, PROTECTIONS, type Protection, type ProtectionRow } from "@/lib/model/protections";
+import type { BypassRow, Protection, ProtectionRow } from "@/lib/model/protections";
 import type { Settings } from "@/lib/model/settings";
 import { type AccountState, accountRef, sourceRef } from "@/lib/model/world";
 import { type AccessVerdict, decideAllAccess } from "@/lib/rules/access";
-import { authorityOf, heldRoles } from "@/lib/rules/holdings";
+import { authorityOf } from "@/lib/rules/holdings";
+import { protectingRoles } from "@/lib/rules/protection";
 import { found } from "../commit/transaction";
 import type { Context } from "../context";
 import { requireAccess } from "../permission";
@@ -36,11 +37,11 @@ export async function listProtectedUsers(context: Context, query: ListQuery): Pr
   await requireAccess(context, ["view-console"]);
   const site = await loadSite(context.db);
   const page = await pageOfAccounts(context, query, sql`a.id IN (SELECT account_id FROM user_protection)`);
-  const rows = page.rows.map((account) => {
-    const roles = heldRoles(account, site);
-    const viaRole = PROTECTIONS.map((each) => [each, roles.find((role) => role.protections.includes(each))?.name]);
-    return { ...accountRef(account), cells: account.protection ?? {}, viaRole: Object.fromEntries(viaRole) };
-  });
+  const rows = page.rows.map((account) => ({
+    ...accountRef(account),
+    cells: account.protection ?? {},
+    viaRole: protectingRoles(account, site),
+  }));
   return { ...page, rows };
 }
 

@@ -6,10 +6,17 @@ import { loadRoles, loadSite } from "@/lib/db/load-site";
 import { listOf, sql } from "@/lib/db/sql";
 import { BY_PERSON } from "@/lib/model/account";
 import type { Change, Ref } from "@/lib/model/change";
-import { type ListQuery, type Page, pageOfList } from "@/lib/model/listing";
+import { type Page, pageOfList } from "@/lib/model/listing";
 import { nameKey, quote } from "@/lib/model/names";
 import { isSitePermission, PERMISSIONS, type Permission } from "@/lib/model/permissions";
-import { ADMINISTRATOR_ID, AUTHENTICATED_ID, isPrivileged, roleValue, type saveRoleInput } from "@/lib/model/role";
+import {
+  ADMINISTRATOR_ID,
+  AUTHENTICATED_ID,
+  isPrivileged,
+  type roleQuerySchema,
+  roleValue,
+  type saveRoleInput,
+} from "@/lib/model/role";
 import { same } from "@/lib/model/same";
 import { type RoleState, refOf } from "@/lib/model/world";
 import { revokeWhere } from "@/lib/rules/account-changes";
@@ -38,10 +45,7 @@ async function withHolders(db: Db, roles: readonly RoleState[]): Promise<RoleRow
   return roles.map((role) => ({ ...role, privileged: isPrivileged(role), holders: holders.get(role.id) ?? 0 }));
 }
 
-export async function listRoles(
-  context: Context,
-  query: ListQuery & { show?: "privileged" | "assignable" | "protected" | undefined },
-): Promise<Page<RoleRow>> {
+export async function listRoles(context: Context, query: z.output<typeof roleQuerySchema>): Promise<Page<RoleRow>> {
   await requireAccess(context, ["view-console"]);
   const shown = {
     privileged: isPrivileged,

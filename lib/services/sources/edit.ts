@@ -4,11 +4,12 @@ import { seal } from "@/lib/crypto/seal";
 import { newId } from "@/lib/crypto/tokens";
 import { pagesOfAccounts } from "@/lib/db/load-accounts";
 import { loadSources } from "@/lib/db/load-site";
+import { detectServer } from "@/lib/ldap/probe";
 import type { Change } from "@/lib/model/change";
 import { isProblem, Problem } from "@/lib/model/errors";
 import type { ProbeResult } from "@/lib/model/provider";
 import { same } from "@/lib/model/same";
-import { needsSecret, type saveSourceInput } from "@/lib/model/source";
+import { type detectServerInput, needsSecret, type saveSourceInput } from "@/lib/model/source";
 import { type Site, sourceRef } from "@/lib/model/world";
 import { unlink } from "@/lib/rules/account-changes";
 import { isRepointed } from "@/lib/rules/judge/sources";
@@ -72,7 +73,12 @@ export async function testSource(context: Context, { base, value, secret }: Inpu
   return providerOf(value).probe({ settings: value.settings, secret: usable, attributes: [] }).catch(atSettingsField);
 }
 
-export function atSettingsField(error: unknown): never {
+export async function detectDirectory(context: Context, input: z.output<typeof detectServerInput>) {
+  await requireAccess(context, MANAGING_SOURCES);
+  return detectServer(input);
+}
+
+function atSettingsField(error: unknown): never {
   const inSettings = isProblem(error) && error.field && error.field !== "secret";
   throw inSettings ? new Problem(error.code, error.message, `value.settings.${error.field}`) : error;
 }

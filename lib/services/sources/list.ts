@@ -3,6 +3,7 @@ import { loadSite, loadSources } from "@/lib/db/load-site";
 import type { Ref } from "@/lib/model/change";
 import { type ListQuery, type Page, pageOfList } from "@/lib/model/listing";
 import { nameKey } from "@/lib/model/names";
+import type { SourceType } from "@/lib/model/source";
 import { refOf, type Site, type SourceState } from "@/lib/model/world";
 import { profilesOf } from "@/lib/rules/judge/sources";
 import { known, sourceNamed } from "../config/entries";
@@ -64,4 +65,13 @@ export async function getSource(context: Context, id: string): Promise<SourceVie
 export async function sourceIdByName(context: Context, name: string): Promise<string> {
   await requireAccess(context, ["view-console"]);
   return known(sourceNamed({ sources: await loadSources(context.db) }, name), "source", name).id;
+}
+
+export async function sourceChoices(context: Context): Promise<(Ref & { type: SourceType })[]> {
+  await requireAccess(context, ["view-console"]);
+  return [...(await loadSources(context.db)).values()].map(({ id, value }) => ({
+    id,
+    name: value.name,
+    type: value.type,
+  }));
 }

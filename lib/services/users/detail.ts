@@ -1,12 +1,12 @@
 import { loadAccount } from "@/lib/db/load-accounts";
 import { loadSite } from "@/lib/db/load-site";
-import { type AccountForm, BY_PERSON, fieldValues } from "@/lib/model/account";
+import { type AccountForm, BY_PERSON, fieldValues, type Status } from "@/lib/model/account";
 import { actorId } from "@/lib/model/actor";
 import type { IdentityState, Ref } from "@/lib/model/change";
 import type { SourcePerson } from "@/lib/model/directory";
 import { quote } from "@/lib/model/names";
 import { rowText } from "@/lib/model/profile";
-import { PROTECTIONS, type Protection, type ProtectionRow } from "@/lib/model/protections";
+import { PROTECTIONS, type Protection, type ProtectionRow, rowOf } from "@/lib/model/protections";
 import { ADMINISTRATOR_ID, isPrivileged } from "@/lib/model/role";
 import type { ProfileField } from "@/lib/model/settings";
 import type { SourceType } from "@/lib/model/source";
@@ -16,7 +16,7 @@ import { whyNotAssign } from "@/lib/rules/escalation";
 import { hasLapsed } from "@/lib/rules/holdings";
 import { inboundSourceName } from "@/lib/rules/judge/account-rights";
 import { namingIdentity } from "@/lib/rules/mapping/plan-person";
-import { standingProtection } from "@/lib/rules/protection";
+import { protectingRoles, standingProtection } from "@/lib/rules/protection";
 import { found } from "../commit/transaction";
 import type { Context } from "../context";
 import { loadPerson, requireAccess } from "../permission";
@@ -70,9 +70,19 @@ export interface UserDetail {
   grants: GrantDetail[];
   identities: IdentityDetail[];
   protectionRow: ProtectionRow | null;
+  /** What a rule for this account starts from. */
+  protectionDefaults: ProtectionRow;
+  viaRole: Partial<Record<Protection, string>>;
   protections: { protection: Protection; reason: string; bypassedByAll: boolean }[];
   sessions: SessionDetail[];
   mayEndSessions: boolean;
+}
+
+/** Only what heads a page. */
+export async function getUserHeading(context: Context, id: string) {
+  await requireAccess(context, ["view-console"]);
+  const { username, status, isRoot } = found(await context.db.account.findUnique({ where: { id } }), "account");
+  return { username, status: status as Status, isRoot };
 }
 
 export async function getUser(context: Context, id: string): Promise<UserDetail> {
@@ -138,6 +148,8 @@ export async function getUser(context: Context, id: string): Promise<UserDetail>
       };
     }),
     protectionRow: account.protection,
+    protectionDefaults: rowOf(site.settings.protectionDefaults, "protect"),
+    viaRole: protectingRoles(account, site),
     protections: inForce.map(({ protection, reason }) => ({
       protection,
       reason,

@@ -1,0 +1,31 @@
+import { Door } from "@/components/sign-in/door";
+import { SetPasswordForm } from "@/components/sign-in/new-password-forms";
+import { type PageProps, searchOf } from "@/lib/auth/page";
+import { runtime } from "@/lib/auth/runtime";
+import { passwordLinkOwner } from "@/lib/services/users/password-link";
+
+export const metadata = { title: "Set a password" };
+
+export default async function SetPasswordPage(props: PageProps) {
+  const { token = "" } = await searchOf(props);
+  const owner = await passwordLinkOwner(runtime().dependencies, token);
+  if (owner === null)
+    return (
+      <Door
+        title="This link no longer works"
+        about="It has been used or has expired. Ask an administrator for a new one."
+      />
+    );
+  return (
+    <Door
+      title="Set a password"
+      about={
+        <>
+          For the account <bdi className="font-medium text-ink">{owner}</bdi>. This link works once.
+        </>
+      }
+    >
+      <SetPasswordForm token={token} />
+    </Door>
+  );
+}

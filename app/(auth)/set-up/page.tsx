@@ -1,0 +1,35 @@
+import { Door } from "@/components/sign-in/door";
+import { SetUpForm } from "@/components/sign-in/new-password-forms";
+import { ButtonLink } from "@/components/ui/button";
+import { type PageProps, searchOf } from "@/lib/auth/page";
+import { runtime } from "@/lib/auth/runtime";
+import { checkSetUpToken } from "@/lib/services/set-up/set-up";
+
+export const metadata = { title: "Set up" };
+
+export default async function SetUpPage(props: PageProps) {
+  const { token = "" } = await searchOf(props);
+  const state = await checkSetUpToken(runtime().dependencies, token);
+  if (state === "wrong")
+    return (
+      <Door
+        title="This link is not valid"
+        about="Open the whole set-up link that the server printed when it started."
+      />
+    );
+  if (state === "used") {
+    return (
+      <Door title="This site is already set up" about="If you are locked out, run “roleward recover” on the server.">
+        <ButtonLink href="/sign-in">Sign in</ButtonLink>
+      </Door>
+    );
+  }
+  return (
+    <Door
+      title="Create the root account"
+      about="Root always signs in with its own password, and can never be blocked, deleted or demoted."
+    >
+      <SetUpForm token={token} />
+    </Door>
+  );
+}

@@ -1,0 +1,55 @@
+import { JobStateBadge } from "@/components/changes/job-state";
+import { RoleChart } from "@/components/changes/role-chart";
+import { JobActions } from "@/components/jobs/job-actions";
+import { JobItems } from "@/components/jobs/job-items";
+import { JobCounts, JobVerdict, JobWarnings } from "@/components/jobs/job-summary";
+import { LiveProgress } from "@/components/jobs/live-progress";
+import { Page, Section } from "@/components/ui/layout";
+import { Link } from "@/components/ui/link";
+import { Time } from "@/components/ui/time";
+import { consolePage } from "@/lib/auth/page";
+import { CHANNEL_LABELS } from "@/lib/model/actor";
+import { isRunning, itemQuerySchema } from "@/lib/model/job";
+import { getJob, listJobItems } from "@/lib/services/jobs/list";
+
+export const metadata = { title: "Job" };
+
+export default consolePage(["view-console"], async ({ context, id, search, can }) => {
+  const query = itemQuerySchema.parse(search);
+  const job = await getJob(context, id);
+  const roles = Object.entries(job.summary.roles).map(([roleId, role]) => ({ id: roleId, ...role }));
+  return (
+    <Page
+      title={job.title}
+      badges={<JobStateBadge job={job} />}
+      about={
+        <>
+          <bdi>{job.actorName}</bdi> · {CHANNEL_LABELS[job.channel]} · <Time at={job.createdAt} />
+        </>
+      }
+      back={{ href: "/jobs", label: "Jobs" }}
+      actions={<JobActions job={job} mayControl={job.mayControl} mayReadHistory={can("view-history")} />}
+    >
+      {isRunning(job.state) ? <LiveProgress job={job} /> : <JobVerdict job={job} />}
+      <JobWarnings job={job} />
+      {job.summary.items > 0 && <JobCounts job={job} show={query.show} />}
+      {roles.length > 1 && (
+        <Section title="By role">
+          <RoleChart
+            roles={roles}
+            opener={(role, side, props) => (
+              <Link
+                scroll={false}
+                href={`/jobs/${id}?show=grant.${side === "gained" ? "add" : "remove"}:${role.id}`}
+                {...props}
+              />
+            )}
+          />
+        </Section>
+      )}
+      {job.summary.items > 0 && (
+        <JobItems job={job} page={await listJobItems(context, id, query)} filters={{ q: query.q, show: query.show }} />
+      )}
+    </Page>
+  );
+});

@@ -1,0 +1,38 @@
+import { Activity } from "lucide-react";
+import { JobsTable } from "@/components/jobs/jobs-table";
+import { SearchBox, SelectFilter } from "@/components/table/filters";
+import { ButtonLink } from "@/components/ui/button";
+import { EmptyState, Page } from "@/components/ui/layout";
+import { consolePage } from "@/lib/auth/page";
+import { JOB_KIND_LABELS, JOB_STATE_LABELS, jobQuerySchema } from "@/lib/model/job";
+import { listJobs } from "@/lib/services/jobs/list";
+
+export const metadata = { title: "Jobs" };
+
+export default consolePage(["view-console"], async ({ context, search }) => {
+  const query = jobQuerySchema.parse(search);
+  return (
+    <Page title="Jobs" about="Long work, from its preview to its summary.">
+      <JobsTable
+        page={await listJobs(context, query)}
+        filters={{ q: query.q, state: query.state, kind: query.kind, source: query.source }}
+        toolbar={
+          <>
+            <SearchBox label="Search jobs" />
+            <SelectFilter name="kind" label="Kind" options={JOB_KIND_LABELS} />
+            <SelectFilter name="state" label="State" options={JOB_STATE_LABELS} />
+          </>
+        }
+        empty={
+          <EmptyState
+            icon={Activity}
+            title="No job has run yet"
+            action={<ButtonLink href="/sources">Go to Sources</ButtonLink>}
+          >
+            Syncs, imports and bulk actions appear here.
+          </EmptyState>
+        }
+      />
+    </Page>
+  );
+});

@@ -1,0 +1,10 @@
+import { SearchX } from "lucide-react";
+import { DeadEnd } from "@/components/shell/dead-end";
+
+export default function NotFound() {
+  return (
+    <DeadEnd icon={SearchX} title="There is nothing here">
+      The address may be mistyped, or what it named has been deleted. The history keeps what happened to it.
+    </DeadEnd>
+  );
+}

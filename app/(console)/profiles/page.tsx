@@ -1,0 +1,64 @@
+import { Plus, Waypoints } from "lucide-react";
+import { VersionStateBadge } from "@/components/profiles/version-state";
+import { Dash, DataTable, RowTitle } from "@/components/table/data-table";
+import { SearchBox } from "@/components/table/filters";
+import { Badge } from "@/components/ui/badge";
+import { ButtonLink } from "@/components/ui/button";
+import { EmptyState, Page } from "@/components/ui/layout";
+import { consolePage } from "@/lib/auth/page";
+import { listQuerySchema } from "@/lib/model/listing";
+import { listProfiles } from "@/lib/services/profiles/list";
+
+export const metadata = { title: "Mapping profiles" };
+
+export default consolePage(["view-console"], async ({ context, search, can }) => {
+  const query = listQuerySchema.parse(search);
+  const actions = can("edit-mappings") && (
+    <ButtonLink href="/profiles/new" look="primary">
+      <Plus aria-hidden /> New profile
+    </ButtonLink>
+  );
+  return (
+    <Page
+      title="Mapping profiles"
+      about="Each turns one source's groups or attributes into roles. No profile undoes another's grants."
+      actions={actions}
+    >
+      <DataTable
+        label="Mapping profiles"
+        page={await listProfiles(context, query)}
+        filters={{ q: query.q }}
+        rowKey={(profile) => profile.id}
+        toolbar={<SearchBox label="Search profiles" />}
+        empty={
+          <EmptyState icon={Waypoints} title="There are no profiles yet" action={actions}>
+            A profile says “these people get this role”.
+          </EmptyState>
+        }
+        columns={[
+          {
+            header: "Profile",
+            cell: ({ id, name, live }) => (
+              <RowTitle href={`/profiles/${id}`} name={name}>
+                {live?.definition.enabled === false && <Badge>Off</Badge>}
+              </RowTitle>
+            ),
+          },
+          { header: "Source", secondary: true, cell: (profile) => <bdi>{profile.source.name}</bdi> },
+          { header: "Live", cell: ({ live }) => (live ? `Version ${live.number}` : <Dash />) },
+          {
+            header: "Next version",
+            cell: ({ newest }) =>
+              newest && newest.state !== "live" ? <VersionStateBadge state={newest.state} /> : <Dash />,
+          },
+          {
+            header: "Rows",
+            secondary: true,
+            end: true,
+            cell: ({ live, newest }) => (live ?? newest)?.definition.rows.length,
+          },
+        ]}
+      />
+    </Page>
+  );
+});

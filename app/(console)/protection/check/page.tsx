@@ -1,0 +1,45 @@
+import { ScanSearch } from "lucide-react";
+import { z } from "zod";
+import { VerdictsTable } from "@/components/protection/verdicts";
+import { PickerFilter } from "@/components/table/filters";
+import { QueryScope, WhileLoading } from "@/components/table/query-state";
+import { EmptyState, Page } from "@/components/ui/layout";
+import { consolePage } from "@/lib/auth/page";
+import { optional } from "@/lib/model/listing";
+import { optionById } from "@/lib/services/options";
+import { checkAccess } from "@/lib/services/protection/matrices";
+
+export const metadata = { title: "Access checker" };
+
+const querySchema = z.object({ actor: optional(z.uuid()), target: optional(z.uuid()) });
+
+const ABOUT =
+  "What one account may change on another, and the rule that decides it. The first of five steps that answers wins: bypass, own account, the target's rule, the target's roles, and otherwise allow.";
+
+export default consolePage(["view-console"], async ({ context, search }) => {
+  const query = querySchema.parse(search);
+  const [actor, target] = await Promise.all([
+    optionById(context, "users", query.actor),
+    optionById(context, "users", query.target),
+  ]);
+  return (
+    <Page title="Access checker" about={ABOUT}>
+      <QueryScope>
+        <div className="flex flex-wrap items-center gap-2">
+          <PickerFilter name="actor" label="Actor" list="users" chosen={actor} />
+          <span className="text-muted">changing</span>
+          <PickerFilter name="target" label="Target" list="users" chosen={target} />
+        </div>
+        <div className="panel overflow-hidden">
+          <WhileLoading>
+            {actor && target ? (
+              <VerdictsTable verdicts={await checkAccess(context, actor.id, target.id)} />
+            ) : (
+              <EmptyState icon={ScanSearch} title="Pick an actor and a target" />
+            )}
+          </WhileLoading>
+        </div>
+      </QueryScope>
+    </Page>
+  );
+});

@@ -1,0 +1,64 @@
+import { ClipboardCheck } from "lucide-react";
+import { VersionStateBadge } from "@/components/profiles/version-state";
+import { DataTable, RowTitle } from "@/components/table/data-table";
+import { ButtonLink } from "@/components/ui/button";
+import { EmptyState, Page } from "@/components/ui/layout";
+import { Time } from "@/components/ui/time";
+import { consolePage } from "@/lib/auth/page";
+import { listQuerySchema } from "@/lib/model/listing";
+import { listReviews, type VersionView } from "@/lib/services/profiles/list";
+import { getSettings } from "@/lib/services/protection/matrices";
+
+export const metadata = { title: "Reviews" };
+
+export default consolePage(["view-console"], async ({ context, search, actor, can }) => {
+  const [page, { requireReview }] = await Promise.all([
+    listReviews(context, listQuerySchema.parse(search)),
+    getSettings(context),
+  ]);
+  const nextStep = ({ state, authorId }: VersionView) => {
+    if (state !== "submitted") return state === "approved" ? "To be published" : "Back with its author";
+    return can("review-mappings") && authorId !== actor.id ? "You can review it" : "Someone else reviews it";
+  };
+  return (
+    <Page title="Reviews" about="Profile drafts on their way to going live, longest wait first.">
+      <DataTable
+        label="Reviews"
+        page={page}
+        rowKey={(version) => version.profile.id}
+        empty={
+          <EmptyState
+            icon={ClipboardCheck}
+            title="Nothing is waiting"
+            action={
+              !requireReview && can("administer-roles") && <ButtonLink href="/settings">Go to Settings</ButtonLink>
+            }
+          >
+            {requireReview
+              ? "A draft appears here once its author submits it."
+              : "This site does not require reviews, so authors publish their own drafts."}
+          </EmptyState>
+        }
+        columns={[
+          {
+            header: "Profile",
+            cell: ({ profile, number }) => (
+              <RowTitle href={`/profiles/${profile.id}`} name={profile.name} below={`Version ${number}`} />
+            ),
+          },
+          { header: "State", cell: (version) => <VersionStateBadge state={version.state} /> },
+          {
+            header: "Written",
+            secondary: true,
+            cell: (version) => (
+              <span className="text-muted">
+                <bdi className="text-ink">{version.authorName}</bdi>, <Time at={version.createdAt} />
+              </span>
+            ),
+          },
+          { header: "Next", cell: nextStep },
+        ]}
+      />
+    </Page>
+  );
+});

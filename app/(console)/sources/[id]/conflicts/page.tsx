@@ -1,0 +1,69 @@
+import { CircleCheck } from "lucide-react";
+import { ResolveConflict } from "@/components/sources/resolve-conflict";
+import { DataTable, RowTitle } from "@/components/table/data-table";
+import { SearchBox } from "@/components/table/filters";
+import { ActionButton } from "@/components/ui/action-button";
+import { Badge } from "@/components/ui/badge";
+import { EmptyState } from "@/components/ui/layout";
+import { linkConflictsAction } from "@/lib/actions/sources";
+import { consolePage } from "@/lib/auth/page";
+import { listQuerySchema } from "@/lib/model/listing";
+import { listConflicts } from "@/lib/services/sources/conflicts";
+
+export default consolePage(["view-console"], async ({ context, id, search, can }) => {
+  const query = listQuerySchema.parse(search);
+  const editable = can("administer-sources");
+  return (
+    <DataTable
+      label="Conflicts"
+      page={await listConflicts(context, id, query)}
+      filters={{ q: query.q }}
+      rowKey={(conflict) => conflict.externalId}
+      toolbar={
+        <>
+          <SearchBox label="Search conflicts" />
+          {editable && (
+            <ActionButton action={linkConflictsAction} input={{ id }} goTo="/jobs/:id">
+              Preview linking all unprivileged
+            </ActionButton>
+          )}
+        </>
+      }
+      empty={
+        <EmptyState icon={CircleCheck} title="There are no conflicts">
+          Someone whose username or e-mail already belongs to an account is never linked to it by that alone. They wait
+          here for a person to decide.
+        </EmptyState>
+      }
+      columns={[
+        {
+          header: "In the source",
+          cell: ({ person, ignored }) => (
+            <div className="[overflow-wrap:anywhere]">
+              <bdi className="font-medium">{person.username}</bdi> {ignored && <Badge>Ignored</Badge>}
+              <p className="text-xs text-muted">{[person.email, person.name].filter(Boolean).join(" · ")}</p>
+            </div>
+          ),
+        },
+        {
+          header: "Account here",
+          cell: ({ account }) =>
+            account ? (
+              <RowTitle href={`/users/${account.id}`} name={account.username} below={account.email}>
+                {account.roles.some((role) => role.privileged) && <Badge tone="warn">Privileged</Badge>}
+              </RowTitle>
+            ) : (
+              <span className="text-muted">Since deleted</span>
+            ),
+        },
+        { header: "Cause", secondary: true, cell: (conflict) => <span className="text-muted">{conflict.cause}</span> },
+        editable && {
+          header: "Actions",
+          quiet: true,
+          end: true,
+          cell: (conflict) => <ResolveConflict conflict={conflict} />,
+        },
+      ]}
+    />
+  );
+});

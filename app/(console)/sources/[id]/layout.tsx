@@ -1,0 +1,32 @@
+import { SourceActions } from "@/components/sources/source-actions";
+import { Badge } from "@/components/ui/badge";
+import { Page } from "@/components/ui/layout";
+import { Tabs } from "@/components/ui/tabs";
+import { consolePage } from "@/lib/auth/page";
+import { SOURCE_TYPE_LABELS } from "@/lib/model/source";
+import { getSource } from "@/lib/services/sources/list";
+
+export const metadata = { title: "Source" };
+
+export default consolePage(["view-console"], async ({ context, id, can, children }) => {
+  const source = await getSource(context, id);
+  const { name, type, enabled, settings } = source.value;
+  const tabs = [
+    { href: `/sources/${id}`, label: "Overview" },
+    { href: `/sources/${id}/conflicts`, label: "Conflicts", count: source.conflicts },
+    { href: `/sources/${id}/settings`, label: "Settings" },
+    can("view-history") && { href: `/sources/${id}/history`, label: "History" },
+  ];
+  return (
+    <Page
+      title={name}
+      badges={!enabled && <Badge>Off</Badge>}
+      about={`${SOURCE_TYPE_LABELS[type]} at ${settings.url}`}
+      back={{ href: "/sources", label: "Sources" }}
+      actions={can("administer-sources") && <SourceActions source={source} />}
+    >
+      <Tabs label="Source" tabs={tabs} />
+      {children}
+    </Page>
+  );
+});

@@ -1,0 +1,30 @@
+import { Badge } from "@/components/ui/badge";
+import { Page } from "@/components/ui/layout";
+import { StatusBadge } from "@/components/ui/status-badge";
+import { Tabs } from "@/components/ui/tabs";
+import { consolePage } from "@/lib/auth/page";
+import { getUserHeading } from "@/lib/services/users/detail";
+
+export const metadata = { title: "User" };
+
+export default consolePage(["view-console"], async ({ context, id, can, children }) => {
+  const { username, status, isRoot } = await getUserHeading(context, id);
+  const badges = (
+    <>
+      <StatusBadge status={status} />
+      {isRoot && <Badge tone="accent">Root</Badge>}
+    </>
+  );
+  return (
+    <Page title={username} badges={badges} back={{ href: "/users", label: "Users" }}>
+      <Tabs
+        label="User"
+        tabs={[
+          { href: `/users/${id}`, label: "Account" },
+          can("view-history") && { href: `/users/${id}/history`, label: "History" },
+        ]}
+      />
+      {children}
+    </Page>
+  );
+});

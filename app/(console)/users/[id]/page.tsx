@@ -1,0 +1,33 @@
+import { UserProtections } from "@/components/protection/user-protections";
+import { Section } from "@/components/ui/layout";
+import { AccountForm } from "@/components/users/account-form";
+import { CancelAccount } from "@/components/users/cancel-account";
+import { Grants } from "@/components/users/grants";
+import { Identities } from "@/components/users/identities";
+import { PasswordLinkButton } from "@/components/users/password-link";
+import { SignIns } from "@/components/users/sign-ins";
+import { consolePage } from "@/lib/auth/page";
+import { getUser } from "@/lib/services/users/detail";
+
+export default consolePage(["view-console"], async ({ context, id, can }) => {
+  const user = await getUser(context, id);
+  const link = can("administer-users") && !user.own && user.form.localPassword && (
+    <PasswordLinkButton accountId={id} disabled={user.locks.password !== null} />
+  );
+  return (
+    <div className="grid items-start gap-4 xl:grid-cols-[minmax(0,1fr)_22rem]">
+      <div className="min-w-0 space-y-4">
+        <Grants user={user} />
+        <Section title="Account" actions={link}>
+          <AccountForm key={JSON.stringify(user.form)} user={user} />
+        </Section>
+      </div>
+      <div className="min-w-0 space-y-4">
+        <UserProtections user={user} editable={can("administer-protections")} />
+        <Identities user={user} />
+        <SignIns user={user} />
+        {can("administer-users") && <CancelAccount user={user} />}
+      </div>
+    </div>
+  );
+});

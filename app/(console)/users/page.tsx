@@ -1,0 +1,51 @@
+import { Plus, Users } from "lucide-react";
+import { PickerFilter, SearchBox, SelectFilter } from "@/components/table/filters";
+import { ButtonLink } from "@/components/ui/button";
+import { EmptyState, Page } from "@/components/ui/layout";
+import { UsersTable } from "@/components/users/users-table";
+import { consolePage } from "@/lib/auth/page";
+import { userFilterSchema, userQuerySchema } from "@/lib/model/listing";
+import { optionById } from "@/lib/services/options";
+import { listUsers } from "@/lib/services/users/list";
+
+export const metadata = { title: "Users" };
+
+const LOCAL = { id: "local", name: "Local", detail: "Linked to no source" };
+
+export default consolePage(["view-console"], async ({ context, search, can }) => {
+  const filter = userFilterSchema.parse(search);
+  const [page, role, source] = await Promise.all([
+    listUsers(context, userQuerySchema.parse(search)),
+    optionById(context, "roles", filter.role),
+    filter.source === "local" ? LOCAL : optionById(context, "sources", filter.source),
+  ]);
+  const actions = can("administer-users") && (
+    <ButtonLink href="/users/new" look="primary">
+      <Plus aria-hidden /> New user
+    </ButtonLink>
+  );
+  return (
+    <Page title="Users" actions={actions}>
+      <UsersTable
+        page={page}
+        filter={filter}
+        mayEdit={can("administer-users")}
+        mayAssign={can("assign-roles", "administer-roles")}
+        empty={<EmptyState icon={Users} title="There are no accounts yet" action={actions} />}
+        toolbar={
+          <>
+            <SearchBox label="Search username or e-mail" />
+            <PickerFilter name="role" label="Role" list="roles" chosen={role} />
+            <SelectFilter name="status" label="Status" options={{ active: "Active", blocked: "Blocked" }} />
+            <PickerFilter name="source" label="Source" list="sources" chosen={source} extra={[LOCAL]} />
+            <SelectFilter
+              name="protection"
+              label="Protection"
+              options={{ protected: "Protected", unprotected: "Not protected" }}
+            />
+          </>
+        }
+      />
+    </Page>
+  );
+});

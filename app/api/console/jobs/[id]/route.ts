@@ -1,0 +1,4 @@
+import { consoleRoute } from "@/lib/auth/route";
+import { getJob } from "@/lib/services/jobs/list";
+
+export const GET = consoleRoute(["view-console"], ({ context, id }) => getJob(context, id));

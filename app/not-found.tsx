@@ -1,0 +1,9 @@
+import NotFound from "./(console)/not-found";
+
+export default function UnknownAddress() {
+  return (
+    <main>
+      <NotFound />
+    </main>
+  );
+}

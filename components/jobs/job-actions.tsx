@@ -1,0 +1,111 @@
+import { Download } from "lucide-react";
+import { ActionButton, ConfirmButton } from "@/components/ui/action-button";
+import { ButtonLink, buttonClass } from "@/components/ui/button";
+import { confirmJobAction, repeatJobAction, stopJobAction } from "@/lib/actions/jobs";
+import { isRunning } from "@/lib/model/job";
+import { count } from "@/lib/model/names";
+import type { JobView } from "@/lib/services/jobs/list";
+
+export function JobActions({
+  job,
+  mayControl,
+  mayReadHistory,
+}: {
+  job: JobView;
+  mayControl: boolean;
+  mayReadHistory: boolean;
+}) {
+  const { id, state, summary } = job;
+  const failures = summary.refused + summary.skipped;
+  return (
+    <>
+      {job.cursor > 0 && mayReadHistory && <ButtonLink href={`/history?job=${id}`}>In the history</ButtonLink>}
+      {failures > 0 && !isRunning(state) && (
+        <a href={`/api/console/jobs/${id}/failures`} download className={buttonClass()}>
+          <Download aria-hidden /> Failures
+        </a>
+      )}
+      {mayControl && <Controls job={job} />}
+    </>
+  );
+}
+
+function Controls({ job }: { job: JobView }) {
+  const { id, state, summary } = job;
+  const changes = count(summary.changes, "change");
+  const failures = summary.refused + summary.skipped;
+  const deletions = summary.counts["account.delete"] ?? 0;
+  const discard = (
+    <ActionButton action={stopJobAction} input={{ id }} done="Discarded. Nothing was applied.">
+      Discard
+    </ActionButton>
+  );
+
+  if (isRunning(state)) {
+    return (
+      <ActionButton action={stopJobAction} input={{ id }} look="caution">
+        Cancel job
+      </ActionButton>
+    );
+  }
+  if (state === "held") {
+    return (
+      <>
+        {discard}
+        <ConfirmButton
+          action={confirmJobAction}
+          input={{ id, release: true }}
+          label="Release"
+          title="Release this run?"
+          confirm={`Release and apply ${changes}`}
+        >
+          {summary.holds.slice(0, 10).map((hold) => (
+            <p key={hold}>{hold}</p>
+          ))}
+          <p className="text-muted">Release it only if the source really is meant to say this.</p>
+        </ConfirmButton>
+      </>
+    );
+  }
+  if (state === "ready") {
+    const input = { id, release: false };
+    return (
+      <>
+        {discard}
+        {deletions > 0 ? (
+          <ConfirmButton
+            action={confirmJobAction}
+            input={input}
+            look="danger"
+            label={`Apply ${changes}`}
+            title={`Delete ${count(deletions, "account")}?`}
+            confirm={`Delete ${count(deletions, "account")}`}
+          >
+            <p>
+              They go with {count(summary.counts["grant.remove"] ?? 0, "grant")}, their identities and their passwords.
+              This cannot be undone. Their history stays.
+            </p>
+          </ConfirmButton>
+        ) : (
+          <ActionButton action={confirmJobAction} input={input} look="primary">
+            {summary.changes > 0 ? `Apply ${changes}` : "Finish with no changes"}
+          </ActionButton>
+        )}
+      </>
+    );
+  }
+  return (
+    <>
+      {state === "done" && failures > 0 && (
+        <ActionButton action={repeatJobAction} input={{ id, failuresOnly: true }} goTo="/jobs/:id">
+          Retry {count(failures, "failure")}
+        </ActionButton>
+      )}
+      {state !== "done" && (
+        <ActionButton action={repeatJobAction} input={{ id, failuresOnly: false }} goTo="/jobs/:id">
+          Preview again
+        </ActionButton>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,31 @@
+import { keepPreviousData, useQuery } from "@tanstack/react-query";
+import type { z } from "zod";
+import { postJson } from "@/components/ui/fetch-json";
+import type { impactInput, ProfileDefinition } from "@/lib/model/profile";
+import { patternError } from "@/lib/rules/pattern/compile";
+import type { Impact } from "@/lib/services/profiles/impact";
+
+export type DraftInput = Omit<z.output<typeof impactInput>, "bar">;
+
+/** What can be tried of a definition that is still being typed. Rows keep their numbers. */
+export const runnable = (definition: ProfileDefinition): ProfileDefinition => ({
+  ...definition,
+  rows: definition.rows.map((row) => {
+    const value = row.value.trim();
+    if (value === "" || (row.match === "regex" && patternError(value)))
+      return { match: "regex", value: "", target: "nothing", roleId: null };
+    return row.target === "role" && !row.roleId ? { ...row, target: "nothing" } : row;
+  }),
+});
+
+export function useImpact(input: z.output<typeof impactInput>) {
+  return useQuery({
+    queryKey: ["impact", input],
+    queryFn: ({ signal }) => postJson<Impact>("/api/console/profiles/impact", input, signal),
+    enabled: input.sourceId !== "",
+    placeholderData: keepPreviousData,
+    refetchOnWindowFocus: false,
+    retry: false,
+    gcTime: 0,
+  });
+}

@@ -1,0 +1,41 @@
+import { ConfirmButton } from "@/components/ui/action-button";
+import { deleteRoleAction } from "@/lib/actions/roles";
+import { count, quote } from "@/lib/model/names";
+import { PROTECTION_NOUNS } from "@/lib/model/protections";
+import type { RoleDetail } from "@/lib/services/roles/roles";
+
+export function DeleteRole({ role }: { role: RoleDetail }) {
+  const dependants = [
+    role.handMadeGrants > 0 && `${count(role.handMadeGrants, "grant")} made by hand.`,
+    ...role.profileGrants.map(
+      ({ name, grants }) =>
+        `${count(grants, "grant")} from the profile ${quote(name)}, which may create the role again.`,
+    ),
+    role.protections.length > 0 &&
+      `Its holders' protection from ${role.protections.map((each) => PROTECTION_NOUNS[each]).join(", ")}.`,
+  ].filter((line) => line !== false);
+  const naming = role.namedBy.map((profile) => quote(profile.name)).join(", ");
+  return (
+    <ConfirmButton
+      action={deleteRoleAction}
+      input={{ id: role.id }}
+      done="The role is deleted."
+      goTo="/roles"
+      label="Delete"
+      title={`Delete the role ${quote(role.name)}?`}
+      confirm={role.holders > 0 ? `Delete and take it from ${count(role.holders, "holder")}` : "Delete 1 role"}
+      obstacle={naming && `Rows of ${naming} name this role. Remove those rows first.`}
+    >
+      <p>
+        {dependants.length > 0
+          ? "These go with it, and cannot be brought back:"
+          : "Nobody holds it, and nothing is protected through it."}
+      </p>
+      <ul className="list-disc space-y-1 ps-5">
+        {dependants.map((line) => (
+          <li key={line}>{line}</li>
+        ))}
+      </ul>
+    </ConfirmButton>
+  );
+}

@@ -1,0 +1,24 @@
+"use client";
+
+import { TextField } from "@/components/ui/fields";
+import { Form, FormActions, Submit, useActionForm } from "@/components/ui/form";
+import { signInAction } from "@/lib/actions/sign-in";
+import { signInInput } from "@/lib/model/account";
+
+export function SignInForm({ next }: { next: string }) {
+  const form = useActionForm({
+    schema: signInInput,
+    values: { login: "", password: "" },
+    action: signInAction,
+    goTo: next,
+  });
+  return (
+    <Form form={form}>
+      <TextField name="login" label="Username or e-mail" autoComplete="username" autoFocus />
+      <TextField name="password" label="Password" type="password" autoComplete="current-password" />
+      <FormActions>
+        <Submit className="w-full">Sign in</Submit>
+      </FormActions>
+    </Form>
+  );
+}

@@ -1,0 +1,42 @@
+import { RefreshCw } from "lucide-react";
+import { ActionButton, ConfirmButton } from "@/components/ui/action-button";
+import { deleteSourceAction, previewSyncAction } from "@/lib/actions/sources";
+import { count, quote } from "@/lib/model/names";
+import type { SourceView } from "@/lib/services/sources/list";
+
+export function SourceActions({ source }: { source: SourceView }) {
+  const { id, value, accounts } = source;
+  const readers = source.profiles.map((profile) => quote(profile.name)).join(", ");
+  return (
+    <>
+      <ConfirmButton
+        action={deleteSourceAction}
+        input={{ id }}
+        done="The source is deleted."
+        goTo="/sources"
+        label="Delete"
+        title={`Delete the source ${quote(value.name)}?`}
+        confirm={accounts > 0 ? `Delete and unlink ${count(accounts, "account")}` : "Delete 1 source"}
+        obstacle={readers && `It is read by ${readers}. Delete those profiles first.`}
+      >
+        <p>
+          {accounts > 0
+            ? `Its ${count(accounts, "account")} stay, but can no longer sign in through it, and nothing blocks them when they leave.`
+            : "No account is linked to it."}
+        </p>
+        <p>To stop using it for a while, turn it off instead.</p>
+      </ConfirmButton>
+      {source.syncable && (
+        <ActionButton
+          action={previewSyncAction}
+          input={{ id }}
+          goTo="/jobs/:id"
+          look="primary"
+          disabled={!value.enabled}
+        >
+          <RefreshCw aria-hidden /> Preview sync
+        </ActionButton>
+      )}
+    </>
+  );
+}

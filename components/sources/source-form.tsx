@@ -1,0 +1,93 @@
+"use client";
+
+import { useMutation } from "@tanstack/react-query";
+import type { ComponentType } from "react";
+import type { z } from "zod";
+import { Button } from "@/components/ui/button";
+import { CheckboxField, TextField } from "@/components/ui/fields";
+import { Columns, Form, FormActions, Submit, useActionForm } from "@/components/ui/form";
+import { Section } from "@/components/ui/layout";
+import { LockReason } from "@/components/ui/notice";
+import { saveSourceAction, testSourceAction } from "@/lib/actions/sources";
+import type { ProfileField } from "@/lib/model/settings";
+import { type SourceType, type SourceValue, saveSourceInput } from "@/lib/model/source";
+import type { SourceState } from "@/lib/model/world";
+import { AttributeMap } from "./attribute-map";
+import { BLANK_LDAP, LdapFields } from "./ldap-fields";
+import { Probed } from "./probe-result";
+
+const TYPES: Record<SourceType, { blank: SourceValue["settings"]; Fields: ComponentType<{ hasSecret: boolean }> }> = {
+  ldap: { blank: BLANK_LDAP, Fields: LdapFields },
+};
+
+interface Props {
+  type: SourceType;
+  source?: Pick<SourceState, "id" | "value" | "revision" | "hasSecret">;
+  profileFields: ProfileField[];
+  editable: boolean;
+}
+
+export function SourceForm({ type, source, profileFields, editable }: Props) {
+  const { blank, Fields } = TYPES[type];
+  const value =
+    source?.value ??
+    ({ name: "", type, enabled: true, signIn: true, attributeMap: [], settings: blank } as SourceValue);
+  const form = useActionForm({
+    schema: saveSourceInput,
+    values: { base: source ? { id: source.id, revision: source.revision } : null, value, secret: "" },
+    action: saveSourceAction,
+    done: source ? "Saved." : "The source is added.",
+    goTo: source ? undefined : (id) => `/sources/${id}`,
+  });
+  const test = useMutation({
+    mutationFn: (input: z.input<typeof saveSourceInput>) => testSourceAction(input),
+    onSuccess: (result) => result.ok || form.show(result),
+    onError: () => form.show({ message: "Roleward did not answer. Try again." }),
+  });
+  const runTest = () => {
+    test.reset();
+    void form.withValues(async (input) => test.mutate(input));
+  };
+
+  return (
+    <Form form={form} className="max-w-3xl">
+      {!editable && <LockReason>Changing sources needs administer-sources.</LockReason>}
+      <fieldset disabled={!editable} className="min-w-0 space-y-4">
+        <Section title="Source">
+          <Columns>
+            <TextField
+              name="value.name"
+              label="Name"
+              placeholder="campus"
+              autoFocus={!source}
+              help="Shown in reasons and the history, and used on the command line."
+            />
+          </Columns>
+          <Columns>
+            <CheckboxField
+              name="value.enabled"
+              label="Turned on"
+              help="While it is off, nobody gains or loses anything through it."
+            />
+            <CheckboxField
+              name="value.signIn"
+              label="Its people may sign in here"
+              help="An account is created at their first sign-in."
+            />
+          </Columns>
+        </Section>
+        <Fields hasSecret={source?.hasSecret ?? false} />
+        <AttributeMap profileFields={profileFields} />
+      </fieldset>
+      {test.data?.ok && <Probed result={test.data.value} />}
+      {editable && (
+        <FormActions>
+          <Submit>{source ? "Save" : "Add source"}</Submit>
+          <Button busy={test.isPending} onClick={runTest}>
+            Test connection
+          </Button>
+        </FormActions>
+      )}
+    </Form>
+  );
+}

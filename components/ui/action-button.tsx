@@ -1,0 +1,103 @@
+"use client";
+
+import { type ReactNode, useState } from "react";
+import type { Action } from "@/lib/model/result";
+import { Button, type Look } from "./button";
+import { DialogActions, DialogButton } from "./dialog";
+import { Notice } from "./notice";
+import { useAction } from "./use-action";
+
+interface Call<Input, Value> {
+  action: Action<Input, Value>;
+  input: Input;
+  done?: string;
+  /** Where to go next; `:id` stands for what the action answers. Text, so that a server component can pass it. */
+  goTo?: string;
+}
+
+interface Trigger {
+  look?: Look;
+  disabled?: boolean;
+  name?: string;
+}
+
+const afterwards = ({ done, goTo }: Pick<Call<unknown, unknown>, "done" | "goTo">) => ({
+  done,
+  goTo: goTo && ((value: unknown) => goTo.replace(":id", String(value))),
+});
+
+export function ActionButton<Input, Value>({
+  look,
+  disabled,
+  name,
+  children,
+  ...call
+}: Call<Input, Value> & Trigger & { children: ReactNode }) {
+  const { runAndTell, pending } = useAction();
+  return (
+    <Button
+      look={look}
+      disabled={disabled}
+      aria-label={name}
+      busy={pending}
+      onClick={() => runAndTell(call.action, call.input, afterwards(call))}
+    >
+      {children}
+    </Button>
+  );
+}
+
+interface ConfirmProps<Input, Value> extends Call<Input, Value>, Trigger {
+  label: ReactNode;
+  title: ReactNode;
+  /** The verb and what it acts on, such as "Delete role and 12 grants". */
+  confirm: string;
+  confirmLook?: Look;
+  /** Why it cannot be done yet. The dialog then only explains. */
+  obstacle?: ReactNode;
+  children: ReactNode;
+}
+
+/** Asks before an action that cannot simply be taken back. */
+export function ConfirmButton<Input, Value>(props: ConfirmProps<Input, Value>) {
+  const { label, title, look = "caution", disabled, name } = props;
+  return (
+    <DialogButton label={label} title={title} look={look} disabled={disabled} name={name}>
+      {(close) => <Confirmation {...props} close={close} />}
+    </DialogButton>
+  );
+}
+
+function Confirmation<Input, Value>({
+  confirm,
+  confirmLook = "danger",
+  obstacle,
+  children,
+  close,
+  ...call
+}: ConfirmProps<Input, Value> & { close(): void }) {
+  const { run, pending } = useAction();
+  const [error, setError] = useState<string>();
+  const go = async () => {
+    const result = await run(call.action, call.input, { ...afterwards(call), onDone: close });
+    if (!result.ok) setError(result.message);
+  };
+  return (
+    <>
+      <div className="space-y-2">{children}</div>
+      {obstacle && <Notice tone="warn">{obstacle}</Notice>}
+      {error && <Notice tone="bad">{error}</Notice>}
+      <DialogActions leave="Go back">
+        <Button
+          look={confirmLook}
+          busy={pending}
+          disabled={Boolean(obstacle)}
+          onClick={go}
+          className="shrink whitespace-normal!"
+        >
+          {confirm}
+        </Button>
+      </DialogActions>
+    </>
+  );
+}

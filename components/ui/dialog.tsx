@@ -1,0 +1,71 @@
+"use client";
+
+import { X } from "lucide-react";
+import { Dialog as Radix } from "radix-ui";
+import { type ReactNode, useState } from "react";
+import { Button, type Look } from "./button";
+
+interface DialogProps {
+  title: ReactNode;
+  open: boolean;
+  onOpenChange(open: boolean): void;
+  trigger?: ReactNode;
+  children: ReactNode;
+}
+
+export function Dialog({ title, open, onOpenChange, trigger, children }: DialogProps) {
+  return (
+    <Radix.Root open={open} onOpenChange={onOpenChange}>
+      {trigger && <Radix.Trigger asChild>{trigger}</Radix.Trigger>}
+      <Radix.Portal>
+        <Radix.Overlay className="fixed inset-0 z-40 grid place-items-center overflow-y-auto bg-shade p-4">
+          <Radix.Content
+            aria-describedby={undefined}
+            className="panel relative w-full max-w-lg min-w-0 space-y-4 p-5 shadow-xl"
+          >
+            <Radix.Title className="pe-8 text-base font-semibold">{title}</Radix.Title>
+            {children}
+            <Radix.Close asChild>
+              <Button look="quiet" aria-label="Close" className="absolute end-3 top-4">
+                <X />
+              </Button>
+            </Radix.Close>
+          </Radix.Content>
+        </Radix.Overlay>
+      </Radix.Portal>
+    </Radix.Root>
+  );
+}
+
+interface DialogButtonProps {
+  label: ReactNode;
+  title: ReactNode;
+  look?: Look;
+  disabled?: boolean;
+  /** Replaces the label for screen readers, where the label alone would not say which one it is. */
+  name?: string;
+  children(close: () => void): ReactNode;
+}
+
+export function DialogButton({ label, title, look, disabled, name, children }: DialogButtonProps) {
+  const [open, setOpen] = useState(false);
+  const trigger = (
+    <Button look={look} disabled={disabled} aria-label={name}>
+      {label}
+    </Button>
+  );
+  return (
+    <Dialog title={title} open={open} onOpenChange={setOpen} trigger={trigger}>
+      {children(() => setOpen(false))}
+    </Dialog>
+  );
+}
+
+export const DialogActions = ({ leave = "Cancel", children }: { leave?: string; children?: ReactNode }) => (
+  <div className="flex flex-wrap justify-end gap-2 pt-1">
+    <Radix.Close asChild>
+      <Button>{leave}</Button>
+    </Radix.Close>
+    {children}
+  </div>
+);

@@ -1,0 +1,75 @@
+"use client";
+
+import { Plus } from "lucide-react";
+import { PickerField } from "@/components/pickers/picker-field";
+import { DialogActions, DialogButton } from "@/components/ui/dialog";
+import { Field, type FieldProps, useField } from "@/components/ui/fields";
+import { Form, FormError, Submit, useActionForm } from "@/components/ui/form";
+import { fromLocalInput, toLocalInput } from "@/components/ui/time";
+import { grantRoleAction } from "@/lib/actions/users";
+import { grantInput } from "@/lib/model/account";
+import type { Ref } from "@/lib/model/change";
+
+export function GrantDialog({ account, disabled }: { account: Ref; disabled: boolean }) {
+  return (
+    <DialogButton
+      label={
+        <>
+          <Plus aria-hidden /> Add role
+        </>
+      }
+      title={
+        <>
+          Give a role to <bdi>{account.name}</bdi>
+        </>
+      }
+      disabled={disabled}
+    >
+      {(close) => <GrantForm accountId={account.id} close={close} />}
+    </DialogButton>
+  );
+}
+
+function GrantForm({ accountId, close }: { accountId: string; close(): void }) {
+  const form = useActionForm({
+    schema: grantInput,
+    values: { accountId, roleId: "", expiresAt: null },
+    action: grantRoleAction,
+    done: "The role is given.",
+    onDone: close,
+  });
+  return (
+    <Form form={form}>
+      <PickerField name="roleId" label="Role" list="assignable-roles" placeholder="Choose a role" />
+      <TimeField
+        name="expiresAt"
+        label="Until (optional)"
+        help="In your own time zone. The role lapses then. Giving a role again changes its end."
+      />
+      <FormError />
+      <DialogActions>
+        <Submit>Give role</Submit>
+      </DialogActions>
+    </Form>
+  );
+}
+
+function TimeField(props: FieldProps) {
+  const bound = useField(props);
+  // A half-typed date reads as empty, which must not pass for "no end".
+  const read = ({ target }: { target: HTMLInputElement }) =>
+    bound.onChange(target.validity.badInput ? "unfinished" : fromLocalInput(target.value));
+  return (
+    <Field {...props} bound={bound}>
+      <input
+        {...bound.control}
+        type="datetime-local"
+        max="9999-12-31T23:59"
+        className="control"
+        defaultValue={toLocalInput(bound.value)}
+        onChange={read}
+        onBlur={read}
+      />
+    </Field>
+  );
+}

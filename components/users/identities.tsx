@@ -1,0 +1,70 @@
+import type { ReactNode } from "react";
+import { ConfirmButton } from "@/components/ui/action-button";
+import { Badge } from "@/components/ui/badge";
+import { Nothing, Section } from "@/components/ui/layout";
+import { LockReason } from "@/components/ui/notice";
+import { unlinkIdentityAction } from "@/lib/actions/users";
+import { firstValue } from "@/lib/model/dn";
+import { count, quote } from "@/lib/model/names";
+import type { UserDetail } from "@/lib/services/users/detail";
+
+const GROUPS_SHOWN = 200;
+
+export function Identities({ user, actions }: { user: UserDetail; actions?: ReactNode }) {
+  return (
+    <Section title="Linked identities" flush actions={actions}>
+      {user.identities.length === 0 && <Nothing>None. This account signs in with a password of its own.</Nothing>}
+      <ul className="divide-y">
+        {user.identities.map(({ source, name, state, createdAccount, groups, lock }) => (
+          <li key={source.id} className="space-y-1.5 px-4 py-3">
+            <div className="flex items-center justify-between gap-2">
+              <p className="min-w-0 space-x-1.5">
+                <bdi className="font-medium">{source.name}</bdi>
+                {state !== "present" && (
+                  <Badge tone="warn">{state === "gone" ? "No longer there" : "Disabled there"}</Badge>
+                )}
+                {createdAccount && <Badge>Created this account</Badge>}
+              </p>
+              <ConfirmButton
+                action={unlinkIdentityAction}
+                input={{ accountId: user.id, sourceId: source.id }}
+                done="The identity is unlinked."
+                look="quiet"
+                label="Unlink"
+                name={`Unlink ${source.name}`}
+                disabled={lock !== null}
+                title={`Unlink ${quote(source.name)}?`}
+                confirm="Unlink 1 identity"
+              >
+                <p>
+                  The account loses this way of signing in, and every role that the profiles of {quote(source.name)}{" "}
+                  gave it.
+                </p>
+                {!user.hasPassword && user.identities.length === 1 && <p>It has no other way to sign in.</p>}
+              </ConfirmButton>
+            </div>
+            <p className="font-mono text-xs text-muted [overflow-wrap:anywhere]">
+              <bdi>{name}</bdi>
+            </p>
+            {groups.length > 0 && (
+              <details className="text-xs">
+                <summary className="min-h-6 w-fit content-center text-muted hover:text-ink">
+                  {count(groups.length, "group")} when last seen
+                </summary>
+                <p className="mt-1 flex flex-wrap gap-1">
+                  {groups.slice(0, GROUPS_SHOWN).map((dn) => (
+                    <Badge key={dn} title={dn}>
+                      <bdi className="truncate">{firstValue(dn) ?? dn}</bdi>
+                    </Badge>
+                  ))}
+                  {groups.length > GROUPS_SHOWN && `and ${groups.length - GROUPS_SHOWN} more`}
+                </p>
+              </details>
+            )}
+            {lock && <LockReason>{lock}</LockReason>}
+          </li>
+        ))}
+      </ul>
+    </Section>
+  );
+}

@@ -1,0 +1,37 @@
+"use client";
+
+import { Link2 } from "lucide-react";
+import { useState } from "react";
+import { Button } from "@/components/ui/button";
+import { CopyField } from "@/components/ui/copy-field";
+import { Dialog, DialogActions } from "@/components/ui/dialog";
+import { Time } from "@/components/ui/time";
+import { useAction } from "@/components/ui/use-action";
+import { passwordLinkAction } from "@/lib/actions/users";
+import type { PasswordLink } from "@/lib/services/users/password-link";
+
+export function PasswordLinkButton({ accountId, disabled }: { accountId: string; disabled: boolean }) {
+  const { runAndTell, pending } = useAction();
+  const [link, setLink] = useState<PasswordLink | null>(null);
+  return (
+    <>
+      <Button
+        busy={pending}
+        disabled={disabled}
+        onClick={() => runAndTell(passwordLinkAction, { id: accountId }, { onDone: setLink })}
+      >
+        <Link2 aria-hidden /> Make a password link
+      </Button>
+      {link && (
+        <Dialog title="One-time password link" open onOpenChange={() => setLink(null)}>
+          <p>
+            Whoever opens it can set this account's password, once, until <Time at={link.expiresAt} />. It is shown only
+            now, and replaces any earlier link.
+          </p>
+          <CopyField label="Password link" value={window.location.origin + link.path} />
+          <DialogActions leave="Done" />
+        </Dialog>
+      )}
+    </>
+  );
+}

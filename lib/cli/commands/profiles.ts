@@ -1,0 +1,27 @@
+import { decodeUnicode } from "@/lib/files/decode";
+import { PASTE_LIMIT } from "@/lib/model/profile";
+import { tryProfile } from "@/lib/services/profiles/try";
+import { answer, type CommonOptions, readInputFile, table } from "../output";
+import { withSite } from "../site";
+
+export async function profilesTry(name: string, file: string, options: CommonOptions): Promise<void> {
+  const text = decodeUnicode(await readInputFile(file, PASTE_LIMIT));
+  const trial = await withSite(({ context }) => tryProfile(context, name, text));
+  const listed = (values: string[]) => values.join(", ") || "none";
+  await answer(options, trial, () => [
+    ...(trial.username ? [`Person: ${trial.username}`] : []),
+    ...(trial.unknown
+      ? [`Unknown, so nothing is granted or revoked. ${trial.unknown}`]
+      : [`Proposals: ${listed(trial.proposals)}`]),
+    ...table(
+      trial.matches.map(({ row, rule, proposal, role }) => [
+        `  row ${row}`,
+        rule,
+        `matched ${proposal}`,
+        `gives ${role ?? "nothing"}`,
+      ]),
+    ),
+    `Roles: ${listed(trial.roles)}`,
+    ...trial.notes.map((note) => `Note: ${note}`),
+  ]);
+}

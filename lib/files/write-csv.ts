@@ -1,0 +1,32 @@
+import { stringify } from "csv-stringify/sync";
+
+// What a spreadsheet would run as a formula, or turn into a number, a date or a truth value. An apostrophe that is
+// really there is doubled, so that reading the file back can always take one off.
+const NOT_TEXT = /^[\s=+\-@'＝＋－＠]|^[\d.,:/\s%e+-]*\d[\d.,:/\s%e+-]*$|^(true|false)$/i;
+
+export const asTextCell = (cell: string): string => (NOT_TEXT.test(cell) ? `'${cell}` : cell);
+
+export const fromTextCell = (cell: string): string =>
+  cell.startsWith("'") && NOT_TEXT.test(cell.slice(1)) ? cell.slice(1) : cell;
+
+// Every cell is quoted, or a spreadsheet that splits on semicolons would find a new cell inside one.
+const lines = (rows: string[][]): string =>
+  stringify(
+    rows.map((row) => row.map(asTextCell)),
+    { record_delimiter: "windows", quoted: true },
+  );
+
+/** A CSV file in pieces. The byte-order mark is what makes Excel read it as UTF-8. */
+export async function* csvFile<Row>(
+  header: string[],
+  batches: AsyncIterable<Row[]>,
+  cellsOf: (row: Row) => string[],
+): AsyncGenerator<string> {
+  // The header waits for the first batch, so that a refusal comes before any of the file.
+  let start = `\uFEFF${lines([header])}`;
+  for await (const batch of batches) {
+    yield start + lines(batch.map(cellsOf));
+    start = "";
+  }
+  if (start) yield start;
+}

@@ -1,0 +1,48 @@
+import { quote } from "@/lib/model/names";
+import type { ProfileDefinition } from "@/lib/model/profile";
+import { isPrivileged } from "@/lib/model/role";
+import type { Site } from "@/lib/model/world";
+import { equalityKey, formerNames, type KnownGroup } from "./evaluate";
+import { groupProposal } from "./proposals";
+
+export interface RowWarning {
+  /** Counted from 1. */
+  row: number;
+  kind: "vanished" | "renamed" | "nobody" | "privileged";
+  message: string;
+}
+
+interface Seen {
+  people: number;
+  groups: readonly KnownGroup[];
+  /** How many people each row matched. */
+  matches: readonly number[];
+}
+
+export function rowWarnings(definition: ProfileDefinition, seen: Seen, site: Pick<Site, "roles">): RowWarning[] {
+  const present = new Map(
+    seen.groups.map(({ dn }) => groupProposal(dn, definition)).map((name) => [equalityKey(name), name]),
+  );
+  const renamedTo = new Map(
+    [...formerNames(seen.groups, definition)].flatMap(([key, names]) =>
+      names.map((name) => [equalityKey(name), present.get(key)]),
+    ),
+  );
+  const namesGroups = definition.template === "" && present.size > 0;
+
+  return definition.rows.flatMap(({ match, value, roleId }, index) => {
+    if (value === "") return [];
+    const warnings: RowWarning[] = [];
+    const warn = (kind: RowWarning["kind"], message: string) => warnings.push({ row: index + 1, kind, message });
+    const key = namesGroups && match === "equals" ? equalityKey(value) : null;
+    const newName = key && renamedTo.get(key);
+    const matchesNobody = !seen.matches[index];
+    if (newName) warn("renamed", `The group ${quote(value)} is now called ${quote(newName)}. The row follows it.`);
+    else if (key && matchesNobody && !present.has(key))
+      warn("vanished", `The last sync found no group ${quote(value)}.`);
+    else if (matchesNobody && seen.people > 0) warn("nobody", "It matches nobody.");
+    const role = site.roles.get(roleId ?? "");
+    if (role && isPrivileged(role)) warn("privileged", `It hands out the privileged role ${quote(role.name)}.`);
+    return warnings;
+  });
+}

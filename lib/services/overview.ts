@@ -1,0 +1,24 @@
+import { loadSite } from "@/lib/db/load-site";
+import type { Context } from "./context";
+import { requireAccess } from "./permission";
+
+export interface FirstSteps {
+  source: string | null;
+  profile: boolean;
+  synced: boolean;
+  protection: boolean;
+}
+
+/** How far a new installation has come. */
+export async function firstSteps(context: Context): Promise<FirstSteps> {
+  await requireAccess(context, ["view-console"]);
+  const { db } = context;
+  const site = await loadSite(db);
+  const protectedUser = await db.userProtection.findFirst({ where: { account: { isRoot: false } } });
+  return {
+    source: [...site.sources.keys()][0] ?? null,
+    profile: [...site.profiles.values()].some((profile) => profile.live),
+    synced: (await db.identity.findFirst({ select: { accountId: true } })) !== null,
+    protection: protectedUser !== null || [...site.roles.values()].some((role) => role.protections.length > 0),
+  };
+}

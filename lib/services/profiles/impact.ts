@@ -1,0 +1,75 @@
+import type { z } from "zod";
+import type { Ref } from "@/lib/model/change";
+import { PAGE_SIZE } from "@/lib/model/listing";
+import type { impactInput } from "@/lib/model/profile";
+import { accountRef, type GrantState } from "@/lib/model/world";
+import { type GrantChange, planGrants } from "@/lib/rules/mapping/plan-grants";
+import { type RowWarning, rowWarnings } from "@/lib/rules/mapping/row-warnings";
+import type { Context } from "../context";
+import { pagesOfSeenPeople } from "../sync/profile-run-job";
+import { prepareDraft } from "./draft";
+
+export interface Impact {
+  people: number;
+  /** People for whom the source's answer is unknown, and who therefore keep what they have. */
+  unknown: number;
+  /** How many people each row matches. */
+  matches: number[];
+  /** `id` is the role's name, since a role that would be created has no id yet. */
+  roles: { id: string; name: string; gained: number; lost: number }[];
+  warnings: RowWarning[];
+  notes: string[];
+  /** One page of the people behind the bar that was asked about. */
+  behindBar: (Ref & { reason: string })[];
+}
+
+/** Who would gain and lose which role if this definition ran now, from what the source last said of everyone. */
+export async function draftImpact(
+  context: Context,
+  { bar, ...draft }: z.output<typeof impactInput>,
+  signal?: AbortSignal,
+): Promise<Impact> {
+  const { site, groups, profile, book, notes, note } = await prepareDraft(context, draft);
+  const { definition } = draft;
+  const runs = definition.enabled && definition.runs === "always";
+  const matches = definition.rows.map(() => 0);
+  const roles = new Map<string, Impact["roles"][number]>();
+  const behindBar: Impact["behindBar"] = [];
+  let [people, unknown] = [0, 0];
+
+  for await (const page of pagesOfSeenPeople(context.db, draft.sourceId)) {
+    // The editor asks again at each pause in typing, and stops waiting for the earlier answer.
+    if (signal?.aborted) break;
+    for (const [account, person] of page) {
+      people++;
+      const evaluation = profile.evaluate(person);
+      if (!evaluation.known) {
+        unknown++;
+        note(evaluation.cause);
+        continue;
+      }
+      for (const number of new Set(evaluation.matches.map((match) => match.number)))
+        matches[number - 1] = (matches[number - 1] ?? 0) + 1;
+      const changes = runs ? planGrants(profile, evaluation.matches, accountRef(account), account.grants, book) : [];
+      for (const [side, { role, target, reason = "" }] of shifts(changes, account.grants)) {
+        const shift = roles.get(role.name) ?? { id: role.name, name: role.name, gained: 0, lost: 0 };
+        roles.set(role.name, shift);
+        const place = ++shift[side];
+        if (bar?.role === role.name && bar.side === side && Math.ceil(place / PAGE_SIZE) === bar.page)
+          behindBar.push({ ...target, reason });
+      }
+    }
+  }
+  const warnings = rowWarnings(definition, { people: people - unknown, groups, matches }, site);
+  return { people, unknown, matches, roles: [...roles.values()], warnings, notes: [...notes], behindBar };
+}
+
+/** The changes that alter whether a role is held. One grant more or less beside another makes no difference. */
+function shifts(changes: readonly GrantChange[], held: readonly GrantState[]): ["gained" | "lost", GrantChange][] {
+  return changes.flatMap((change): ["gained" | "lost", GrantChange][] => {
+    const grants = held.filter((grant) => grant.roleId === change.role.id).length;
+    if (change.kind === "grant.add") return grants === 0 ? [["gained", change]] : [];
+    const removals = changes.filter((each) => each.kind === "grant.remove" && each.role.id === change.role.id);
+    return removals[0] === change && removals.length === grants ? [["lost", change]] : [];
+  });
+}

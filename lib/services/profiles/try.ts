@@ -1,0 +1,71 @@
+import type { z } from "zod";
+import { loadSite } from "@/lib/db/load-site";
+import { Problem } from "@/lib/model/errors";
+import { quote } from "@/lib/model/names";
+import type { tryInput } from "@/lib/model/profile";
+import { wantedRoles } from "@/lib/rules/mapping/plan-grants";
+import { found } from "../commit/transaction";
+import { known, profileNamed } from "../config/entries";
+import type { Context } from "../context";
+import { requireAccess } from "../permission";
+import { loadSeenPeople } from "../sync/source-plan";
+import { prepareDraft } from "./draft";
+import { readPasted } from "./pasted";
+
+export interface Trial {
+  username: string | null;
+  proposals: string[];
+  matches: { row: number; rule: string; proposal: string; role: string | null }[];
+  roles: string[];
+  /** Those of `roles` that do not exist yet. */
+  newRoles: string[];
+  /** Why the source's answer is unknown, in which case nothing is granted or revoked. */
+  unknown: string | null;
+  notes: string[];
+}
+
+/** One person's way through a profile: proposals, then rows matched, then roles. */
+export async function tryDraft(context: Context, { subject, ...draft }: z.output<typeof tryInput>): Promise<Trial> {
+  const { source, profile, book, notes } = await prepareDraft(context, draft);
+  const person =
+    "text" in subject
+      ? readPasted(subject.text)
+      : (await loadSeenPeople(context.db, source.id, [subject.accountId])).get(subject.accountId);
+  if (!person)
+    throw new Problem(
+      "invalid",
+      `That account has no identity from ${quote(source.value.name)}, so this profile leaves it alone.`,
+    );
+
+  const { username } = person;
+  const evaluation = profile.evaluate(person);
+  if (!evaluation.known)
+    return { username, proposals: [], matches: [], roles: [], newRoles: [], unknown: evaluation.cause, notes: [] };
+  const wanted = [...wantedRoles(profile, evaluation.matches, book)];
+  return {
+    username,
+    proposals: evaluation.proposals,
+    matches: evaluation.matches.map((match) => ({
+      row: match.number,
+      rule: match.rowText,
+      proposal: match.proposal,
+      role: wanted.find(([, grounds]) => grounds.includes(match))?.[0].name ?? null,
+    })),
+    roles: wanted.map(([role]) => role.name).sort(),
+    newRoles: book.takeCreations().map((change) => change.target.name),
+    unknown: null,
+    notes: [...notes],
+  };
+}
+
+/** Tries the live version, or the newest draft of a profile that has none. */
+export async function tryProfile(context: Context, name: string, text: string): Promise<Trial> {
+  await requireAccess(context, ["view-console"]);
+  const { id, sourceId, live, newest } = known(profileNamed(await loadSite(context.db), name), "profile", name);
+  return tryDraft(context, {
+    sourceId,
+    profileId: id,
+    definition: found(live ?? newest, "version").definition,
+    subject: { text },
+  });
+}

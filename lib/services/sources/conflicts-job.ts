@@ -1,0 +1,64 @@
+import { loadAccounts } from "@/lib/db/load-accounts";
+import type { Item } from "@/lib/model/change";
+import type { JobRequests } from "@/lib/model/job";
+import { quote } from "@/lib/model/names";
+import { isPrivileged } from "@/lib/model/role";
+import { heldRoles } from "@/lib/rules/holdings";
+import { planConflictLink } from "@/lib/rules/mapping/plan-link";
+import type { JobKind } from "../jobs/kind";
+import { loadKnownGroups } from "../sync/groups";
+import { afterNewRoles, newSourcePlan, sourceBasis, sourceIn } from "../sync/source-plan";
+import { readConflict } from "./conflicts";
+
+/** Links every open conflict of a source to the account it collides with, where no privilege is at stake. */
+export const linkConflictsJob: JobKind<JobRequests["link-conflicts"]> = {
+  access: () => ["administer-sources"],
+  basis: sourceBasis,
+  title: ({ sourceId }, site) => `Linking the conflicts of ${sourceIn(site, sourceId).value.name}`,
+
+  async *plan({ context: { db }, site, report, warn }, { sourceId }) {
+    const plan = newSourcePlan(site, sourceIn(site, sourceId), await loadKnownGroups(db, sourceId), warn);
+    const where = { sourceId, ignored: false };
+    const total = await db.conflict.count({ where });
+    for (let done = 0, after = ""; ; ) {
+      const rows = await db.conflict.findMany({
+        where: { ...where, externalId: { gt: after } },
+        orderBy: { externalId: "asc" },
+        take: 1000,
+      });
+      if (rows.length === 0) return;
+      report({ phase: "Planning", done, total, message: rows[0]?.username });
+      [done, after] = [done + rows.length, rows.at(-1)?.externalId ?? ""];
+      const accounts = new Map(
+        (
+          await loadAccounts(
+            db,
+            rows.map((row) => row.accountId),
+          )
+        ).map((account) => [account.id, account]),
+      );
+
+      const items = rows.map(readConflict).map(({ conflict, person }): Item => {
+        const label = conflict.username;
+        const account = accounts.get(conflict.accountId);
+        if (!account)
+          return {
+            label,
+            changes: [],
+            refused: "The account it collided with is gone, so the next sync or sign-in creates one.",
+          };
+        const changes = planConflictLink(plan, conflict, person, account);
+        const gained = changes.flatMap(
+          (change) => (change.kind === "grant.add" && plan.roles.get(change.role.id)) || [],
+        );
+        const role = [...heldRoles(account, site), ...gained].find(isPrivileged);
+        return {
+          label,
+          changes,
+          refused: role && `The privileged role ${quote(role.name)} is involved, so this one is linked by hand.`,
+        };
+      });
+      yield afterNewRoles(plan, items);
+    }
+  },
+};

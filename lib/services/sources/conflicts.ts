@@ -1,0 +1,97 @@
+import type { z } from "zod";
+import type { Prisma } from "@/lib/db/client";
+import { loadAccounts } from "@/lib/db/load-accounts";
+import { loadSite } from "@/lib/db/load-site";
+import { literally } from "@/lib/db/sql";
+import type { Change, ConflictValue } from "@/lib/model/change";
+import type { SourcePerson } from "@/lib/model/directory";
+import { Problem } from "@/lib/model/errors";
+import { type ListQuery, type Page, paged } from "@/lib/model/listing";
+import type { resolveConflictInput } from "@/lib/model/source";
+import { sourceRef } from "@/lib/model/world";
+import { closeConflict, planConflictLink } from "@/lib/rules/mapping/plan-link";
+import { planAccount } from "@/lib/rules/mapping/plan-person";
+import { transact } from "../commit/transact";
+import type { Context } from "../context";
+import { requireAccess } from "../permission";
+import { loadKnownGroups } from "../sync/groups";
+import { newSourcePlan, sourceAuthority, sourceIn } from "../sync/source-plan";
+import { type UserRow, userRow } from "../users/list";
+
+export function readConflict(row: Prisma.ConflictModel): { conflict: ConflictValue; person: SourcePerson } {
+  const { externalId, username, accountId, cause, ignored, fingerprint } = row;
+  return {
+    conflict: { externalId, username, accountId, cause, ignored, fingerprint },
+    person: row.person as unknown as SourcePerson,
+  };
+}
+
+export interface ConflictView extends ConflictValue {
+  sourceId: string;
+  person: Pick<SourcePerson, "name" | "username" | "email">;
+  /** Null once it has been deleted. */
+  account: UserRow | null;
+}
+
+export async function listConflicts(context: Context, sourceId: string, query: ListQuery): Promise<Page<ConflictView>> {
+  await requireAccess(context, ["view-console"]);
+  const { db } = context;
+  const site = await loadSite(db);
+  const where = { sourceId, username: { contains: literally(query.q), mode: "insensitive" } } as const;
+  return paged(query, await db.conflict.count({ where }), async (window) => {
+    const rows = await db.conflict.findMany({
+      where,
+      orderBy: [{ ignored: "asc" }, { username: "asc" }, { externalId: "asc" }],
+      ...window,
+    });
+    const accounts = await loadAccounts(
+      db,
+      rows.map((row) => row.accountId),
+    );
+    return rows.map(readConflict).map(({ conflict, person: { name, username, email } }) => {
+      const account = accounts.find((each) => each.id === conflict.accountId);
+      return {
+        ...conflict,
+        sourceId,
+        person: { name, username, email },
+        account: account ? userRow(account, site) : null,
+      };
+    });
+  });
+}
+
+export function resolveConflict(context: Context, input: z.output<typeof resolveConflictInput>): Promise<void> {
+  return transact(context, ["administer-sources"], async (transaction) => {
+    const { db, site } = transaction;
+    const { sourceId, externalId } = input;
+    const row = await db.conflict.findUnique({ where: { sourceId_externalId: { sourceId, externalId } } });
+    if (row?.accountId !== input.accountId)
+      throw new Problem("stale", "This conflict has changed, or has been resolved.");
+    const { conflict, person } = readConflict(row);
+    const plan = newSourcePlan(site, sourceIn(site, sourceId), await loadKnownGroups(db, sourceId), () => {});
+    const commit = (changes: Change[], authority?: ReturnType<typeof sourceAuthority>) =>
+      transaction.commit([...plan.roles.takeCreations(), ...changes], authority);
+
+    if (input.resolution === "link")
+      return commit(planConflictLink(plan, conflict, person, await transaction.account(conflict.accountId)));
+    if (input.resolution === "separate") {
+      // It is the account that the source would have made, under a name that is free.
+      const { changes } = planAccount(plan, person, { username: input.username, email: input.email || null });
+      return commit(
+        [...changes, closeConflict(plan, conflict, "Given a separate account.")],
+        sourceAuthority({ sourceId }, site),
+      );
+    }
+    const after = { ...conflict, ignored: true };
+    return commit([
+      {
+        kind: "conflict.record",
+        target: sourceRef(plan.source),
+        before: conflict,
+        after,
+        hidden: { person },
+        reason: "To be ignored.",
+      },
+    ]);
+  });
+}
