@@ -1,8 +1,20 @@
 import { stringify } from "csv-stringify/sync";
 
+const FIGURES = "[\\d.,:/\\s%e+()$€£¥-]*";
+const MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec)(uary|ruary|ch|il|e|y|ust|t?ember|ober)?";
+
 // What a spreadsheet would run as a formula, or turn into a number, a date or a truth value. An apostrophe that is
 // really there is doubled, so that reading the file back can always take one off.
-const NOT_TEXT = /^[\s=+\-@'＝＋－＠]|^[\d.,:/\s%e+-]*\d[\d.,:/\s%e+-]*$|^(true|false)$/i;
+const NOT_TEXT = new RegExp(
+  [
+    "^[\\s=+\\-@'＝＋－＠]",
+    // An error value to a spreadsheet, and a comment to the import.
+    "^(#|//)",
+    `^(?=\\D*\\d)${FIGURES}(${MONTH}(?![a-z])${FIGURES})?([ap]m)?$`,
+    "^(true|false)$",
+  ].join("|"),
+  "i",
+);
 
 export const asTextCell = (cell: string): string => (NOT_TEXT.test(cell) ? `'${cell}` : cell);
 
