@@ -7,29 +7,31 @@ export function Probed({ result }: { result: ProbeResult }) {
   return (
     <div className="space-y-2">
       <Notice tone="good" title={result.message}>
-        <div className="grid gap-x-6 gap-y-2 text-xs sm:grid-cols-2">
-          {result.people.length > 0 && (
-            <ul aria-label="Sample people" className="space-y-1">
-              <li className="font-medium">Some of its people</li>
-              {result.people.map(({ name, username, email, groups }) => (
-                <li key={name} title={name}>
-                  <bdi className="font-medium">{username}</bdi> · <bdi>{email ?? "no e-mail"}</bdi> ·{" "}
-                  {count(groups.length, "group")}
-                </li>
-              ))}
-            </ul>
-          )}
-          {result.groups.length > 0 && (
-            <ul aria-label="Sample groups" className="space-y-1">
-              <li className="font-medium">Some of its groups</li>
-              {result.groups.map((dn) => (
-                <li key={dn}>
-                  <Code>{dn}</Code>
-                </li>
-              ))}
-            </ul>
-          )}
-        </div>
+        {result.people.length + result.groups.length > 0 && (
+          <div className="grid gap-x-6 gap-y-2 text-xs sm:grid-cols-2">
+            {result.people.length > 0 && (
+              <ul aria-label="Sample people" className="space-y-1">
+                <li className="font-medium">Some of its people</li>
+                {result.people.map(({ name, username, email, groups }) => (
+                  <li key={name} title={name}>
+                    <bdi className="font-medium">{username}</bdi> · <bdi>{email ?? "no e-mail"}</bdi> ·{" "}
+                    {count(groups.length, "group")}
+                  </li>
+                ))}
+              </ul>
+            )}
+            {result.groups.length > 0 && (
+              <ul aria-label="Sample groups" className="space-y-1">
+                <li className="font-medium">Some of its groups</li>
+                {result.groups.map((dn) => (
+                  <li key={dn}>
+                    <Code>{dn}</Code>
+                  </li>
+                ))}
+              </ul>
+            )}
+          </div>
+        )}
       </Notice>
       {result.warnings.map((warning) => (
         <Notice key={warning} tone="warn">

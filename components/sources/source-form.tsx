@@ -15,19 +15,22 @@ import type { SourceState } from "@/lib/model/world";
 import { AttributeMap } from "./attribute-map";
 import { BLANK_LDAP, LdapFields } from "./ldap-fields";
 import { Probed } from "./probe-result";
+import { BLANK_CAS, BLANK_OIDC, CasFields, type FieldsProps, OidcFields } from "./sign-on-fields";
 
-const TYPES: Record<SourceType, { blank: SourceValue["settings"]; Fields: ComponentType<{ hasSecret: boolean }> }> = {
+const TYPES: Record<SourceType, { blank: SourceValue["settings"]; Fields: ComponentType<FieldsProps> }> = {
   ldap: { blank: BLANK_LDAP, Fields: LdapFields },
+  cas: { blank: BLANK_CAS, Fields: CasFields },
+  oidc: { blank: BLANK_OIDC, Fields: OidcFields },
 };
 
-interface Props {
+interface Props extends Omit<FieldsProps, "hasSecret"> {
   type: SourceType;
   source?: Pick<SourceState, "id" | "value" | "revision" | "hasSecret">;
   profileFields: ProfileField[];
   editable: boolean;
 }
 
-export function SourceForm({ type, source, profileFields, editable }: Props) {
+export function SourceForm({ type, source, profileFields, editable, ...given }: Props) {
   const { blank, Fields } = TYPES[type];
   const value =
     source?.value ??
@@ -76,7 +79,7 @@ export function SourceForm({ type, source, profileFields, editable }: Props) {
             />
           </Columns>
         </Section>
-        <Fields hasSecret={source?.hasSecret ?? false} />
+        <Fields hasSecret={source?.hasSecret ?? false} {...given} />
         <AttributeMap profileFields={profileFields} />
       </fieldset>
       {test.data?.ok && <Probed result={test.data.value} />}

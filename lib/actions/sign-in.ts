@@ -3,8 +3,11 @@
 import { z } from "zod";
 import { clearSessionCookie, signIn } from "@/lib/auth/next-auth";
 import { runtime } from "@/lib/auth/runtime";
+import { rememberTrip } from "@/lib/auth/sign-on";
 import { idInput, redeemLinkInput, setUpInput, signInInput } from "@/lib/model/account";
+import { ownIdentityInput } from "@/lib/model/source";
 import { completeSetUp } from "@/lib/services/set-up/set-up";
+import { beginLink, unlinkOwnIdentity } from "@/lib/services/sign-in/own-identities";
 import { closeSession } from "@/lib/services/sign-in/sessions";
 import { redeemPasswordLink } from "@/lib/services/users/password-link";
 import { action, publicAction } from "./action";
@@ -16,6 +19,12 @@ export const redeemLinkAction = publicAction(redeemLinkInput, (input) =>
 );
 
 export const closeSessionAction = action("signed-in", idInput, closeSession);
+
+/** Answers with the address to send the browser to. */
+export const linkOwnIdentityAction = action("signed-in", ownIdentityInput, async (context, input) =>
+  rememberTrip(await beginLink(context, input, runtime().environment.publicUrl)),
+);
+export const unlinkOwnIdentityAction = action("signed-in", ownIdentityInput, unlinkOwnIdentity);
 
 export const signOutAction = action("signed-in", z.strictObject({}), async (context) => {
   if (context.actor.type === "account" && context.actor.sessionId)

@@ -7,6 +7,8 @@ import { isProblem, type Problem } from "@/lib/model/errors";
 import { parse } from "@/lib/model/parse";
 import { signInWithPassword } from "@/lib/services/sign-in/password";
 import { type Client, SESSION_SECONDS } from "@/lib/services/sign-in/sessions";
+import { finishSignIn } from "@/lib/services/sign-in/sign-on";
+import { returnInput } from "@/lib/services/sign-in/trip";
 import { runtime } from "./runtime";
 
 /** next-auth passes on only its own kind of error, so a Problem travels inside one. */
@@ -53,6 +55,11 @@ function configure(): NextAuthConfig {
         id: "password",
         authorize: (credentials, request) =>
           asUser(() => signInWithPassword(dependencies, parse(signInInput, credentials), clientOf(request.headers))),
+      }),
+      Credentials({
+        id: "sign-on",
+        authorize: (credentials, request) =>
+          asUser(() => finishSignIn(dependencies, parse(returnInput, credentials), clientOf(request.headers))),
       }),
     ],
     callbacks: { session: ({ session, token }) => ({ expires: session.expires, user: { id: token.sub } }) },

@@ -18,6 +18,30 @@ export interface ProbeResult {
 export type PasswordCheck =
   { outcome: "proven"; person: SourcePerson } | { outcome: "not-found" } | { outcome: "refused"; cause: string };
 
+/** One visit to a sign-on server and back. Its secrets are known only to the browser that began it. */
+export interface Trip {
+  callbackUrl: string;
+  state: string;
+  nonce: string;
+  verifier: string;
+  /** The server must ask who this is, even if the browser is already signed in there. */
+  fresh: boolean;
+}
+
+/** Signing in by sending the browser to another server. */
+export interface SignOn<Settings> {
+  /** The address to send the browser to. */
+  begin(connection: Connection<Settings>, trip: Trip): Promise<string>;
+  /** Has the server confirm what the browser came back with. `ticket` is what a later log-out will name. */
+  finish(
+    connection: Connection<Settings>,
+    trip: Trip,
+    answer: URLSearchParams,
+  ): Promise<{ person: SourcePerson; ticket?: string }>;
+  /** The ticket that the server's log-out request names. */
+  readLogOut?(form: URLSearchParams): string;
+}
+
 /** One kind of source. Every failure is a Problem whose field is a path in the settings, or `secret`. */
 export interface Provider<Settings> {
   /** Checks the settings against the real server. */
@@ -28,4 +52,5 @@ export interface Provider<Settings> {
     onProgress: (read: { people: number; groups: number }) => void,
   ): Promise<DirectoryReading>;
   checkPassword?(connection: Connection<Settings>, login: string, password: string): Promise<PasswordCheck>;
+  signOn?: SignOn<Settings>;
 }

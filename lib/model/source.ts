@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { ldapSettingsFields, ldapSettingsSchema } from "./ldap-settings";
 import { checkedText, emailError, lineSchema, nameSchema } from "./names";
+import { casSettingsSchema, oidcSettingsSchema } from "./sign-on-settings";
 
 const attributeMapSchema = z
   .array(
@@ -23,20 +24,37 @@ const common = {
 
 export const sourceValueSchema = z.discriminatedUnion("type", [
   z.strictObject({ ...common, type: z.literal("ldap"), settings: ldapSettingsSchema }),
+  z.strictObject({ ...common, type: z.literal("cas"), settings: casSettingsSchema }),
+  z.strictObject({ ...common, type: z.literal("oidc"), settings: oidcSettingsSchema }),
 ]);
 export type SourceValue = z.output<typeof sourceValueSchema>;
 export type SourceType = SourceValue["type"];
 export type SourceOfType<Type extends SourceType> = Extract<SourceValue, { type: Type }>;
 
-export const SOURCE_TYPE_LABELS: Record<SourceType, string> = { ldap: "LDAP" };
+export const SOURCE_TYPE_LABELS: Record<SourceType, string> = { ldap: "LDAP", cas: "CAS", oidc: "OpenID Connect" };
 
 /** The settings that decide whom a source trusts and who its people are. Changing any of them repoints it. */
 export function pointing(source: SourceValue): unknown {
+  if (source.type !== "ldap") {
+    const { label: _label, ...rest } = source.settings;
+    return rest;
+  }
   const { pageSize: _size, connectTimeoutSeconds: _connect, timeoutSeconds: _timeout, ...rest } = source.settings;
   return rest;
 }
 
-export const needsSecret = (source: SourceValue): boolean => source.settings.bindDn !== "";
+export function needsSecret({ type, settings }: SourceValue): boolean {
+  if (type === "ldap") return settings.bindDn !== "";
+  return type === "oidc" && settings.clientAuthentication !== "none";
+}
+
+/** The id of the directory whose usernames this source shares, or empty. */
+export const samePeopleAs = ({ type, settings }: SourceValue): string => (type === "ldap" ? "" : settings.samePeopleAs);
+
+export const ownIdentityInput = z.strictObject({
+  sourceId: z.uuid(),
+  currentPassword: z.string().max(1024, "That is too long to be a password."),
+});
 
 export const saveSourceInput = z.strictObject({
   /** The source as the form loaded it; null for a new one. */

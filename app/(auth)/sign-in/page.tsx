@@ -1,23 +1,31 @@
 import { redirect } from "next/navigation";
 import { Door } from "@/components/sign-in/door";
 import { SignInForm } from "@/components/sign-in/sign-in-form";
+import { SignOnButtons } from "@/components/sign-in/sign-on-buttons";
 import { Notice } from "@/components/ui/notice";
 import { type PageProps, searchOf } from "@/lib/auth/page";
 import { runtime } from "@/lib/auth/runtime";
+import { failureNamed } from "@/lib/auth/sign-on";
 import { currentVisit } from "@/lib/auth/viewer";
 import { localPath } from "@/lib/model/result";
 import { setUpToken } from "@/lib/services/set-up/set-up";
+import { listSignOns } from "@/lib/services/sign-in/sign-on";
 
 export const metadata = { title: "Sign in" };
 
 export default async function SignInPage(props: PageProps) {
-  const next = localPath((await searchOf(props)).next);
+  const search = await searchOf(props);
+  const next = localPath(search.next);
   if (await currentVisit()) redirect(next);
+  const { dependencies, environment } = runtime();
+  const failure = await failureNamed(search.failure);
   return (
     <Door title="Sign in">
-      {(await setUpToken(runtime().dependencies)) && (
+      {(await setUpToken(dependencies)) && (
         <Notice>This site is not set up yet. Open the set-up link that the server printed when it started.</Notice>
       )}
+      {failure && <Notice tone="bad">{failure}</Notice>}
+      <SignOnButtons sources={await listSignOns(dependencies)} next={next} publicUrl={environment.publicUrl} />
       <SignInForm next={next} />
     </Door>
   );

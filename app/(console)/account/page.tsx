@@ -1,23 +1,32 @@
+import { OwnIdentities } from "@/components/sign-in/own-identities";
 import { Page, Section } from "@/components/ui/layout";
+import { Notice } from "@/components/ui/notice";
 import { AccountForm } from "@/components/users/account-form";
 import { CancelAccount } from "@/components/users/cancel-account";
 import { Grants } from "@/components/users/grants";
-import { Identities } from "@/components/users/identities";
 import { SignIns } from "@/components/users/sign-ins";
 import { consolePage } from "@/lib/auth/page";
+import { failureNamed } from "@/lib/auth/sign-on";
+import { getOwnIdentities } from "@/lib/services/sign-in/own-identities";
 import { getUser } from "@/lib/services/users/detail";
 
 export const metadata = { title: "My account" };
 
-export default consolePage("signed-in", async ({ context, actor }) => {
+export default consolePage("signed-in", async ({ context, actor, search }) => {
   const user = await getUser(context, actor.id);
+  const failure = await failureNamed(search.failure);
   return (
     <Page title="My account" narrow>
+      {failure && (
+        <Notice tone="bad" title="The identity was not linked.">
+          {failure}
+        </Notice>
+      )}
       <Section title="Account">
         <AccountForm key={JSON.stringify(user.form)} user={user} personal />
       </Section>
       <Grants user={user} personal />
-      <Identities user={user} />
+      <OwnIdentities identities={await getOwnIdentities(context)} />
       <SignIns user={user} />
       <CancelAccount user={user} />
     </Page>

@@ -51,7 +51,7 @@ export function roleEntry(site: Site, entry: Entry<"roles">): Change[] {
     .changes;
 }
 
-export const SECRET_KEYS = { ldap: "bindPassword" } as const;
+export const SECRET_KEYS = { ldap: "bindPassword", cas: null, oidc: "clientSecret" } as const;
 
 export interface SecretAccess {
   keys: Keys;
@@ -66,7 +66,10 @@ export async function sourceEntry(site: Site, entry: Entry<"sources">, secrets: 
     throw new Problem("invalid", `A source needs a type: ${Object.keys(SOURCE_TYPE_LABELS).join(", ")}.`, "type");
   }
   const secretKey = SECRET_KEYS[type as keyof typeof SECRET_KEYS];
-  const { [secretKey]: givenSecret, ...settings } = rest;
+  if (present && type !== present.value.type) throw new Problem("invalid", "A source keeps its type.", "type");
+  const givenSecret = secretKey ? rest[secretKey] : undefined;
+  const settings = Object.fromEntries(Object.entries(rest).filter(([key]) => key !== secretKey));
+  if (settings.samePeopleAs !== undefined) settings.samePeopleAs = directoryId(site, settings.samePeopleAs);
   const start = present?.value ?? { name, settings: rest.kind === "active-directory" ? kindDefaults[rest.kind] : {} };
   const value = parse(sourceValueSchema, merge(start, { type, enabled, signIn, attributeMap, settings }));
 
@@ -76,6 +79,12 @@ export async function sourceEntry(site: Site, entry: Entry<"sources">, secrets: 
     present && !isRepointed(present.value, value) && secret === (await secrets.stored(present.id).catch(() => null));
   const base = present ? { id: present.id, revision: present.revision } : null;
   return sourceChanges(secrets.keys, site, { base, value, secret: kept ? "" : secret }).changes;
+}
+
+/** The file names the directory; the setting holds its id, which survives a rename. */
+function directoryId(site: Site, name: unknown): unknown {
+  if (typeof name !== "string" || name === "") return name ?? "";
+  return known(sourceNamed(site, name) ?? site.sources.get(name), "earlier source", name, "samePeopleAs").id;
 }
 
 function resolveSecret(given: unknown, env: SecretAccess["env"]): string {

@@ -1,3 +1,4 @@
+import { aboutThePerson, readReply } from "@/lib/cas/reply";
 import { fieldValues } from "@/lib/model/account";
 import type { Attributes } from "@/lib/model/directory";
 import { Problem } from "@/lib/model/errors";
@@ -10,21 +11,48 @@ export interface Pasted extends Described {
 
 const USERNAME_KEYS = ["username", "preferred_username", "user", "uid", "samaccountname", "sub"];
 
-/** A person from an object of attributes. In a directory's terms, `dn` is their entry and `memberOf` their groups. */
+/** A person from a CAS reply or an object of attributes. For a directory, `dn` is their entry and `memberOf` their groups. */
 export function readPasted(text: string): Pasted {
-  const attributes = readAttributes(text.trim());
+  const { user, attributes } = text.trim().startsWith("<") ? readXml(text) : readJson(text.trim());
   const first = (keys: string[]) => keys.flatMap((key) => fieldValues(attributes, key))[0];
   const groups = ["memberof", "groups"].flatMap((key) => fieldValues(attributes, key));
-  return { username: first(USERNAME_KEYS) ?? null, name: first(["dn"]) ?? "", groups, attributes };
+  return { username: user ?? first(USERNAME_KEYS) ?? null, name: first(["dn"]) ?? "", groups, attributes };
 }
 
-function readAttributes(text: string): Attributes {
+interface Said {
+  user?: string | undefined;
+  attributes: Attributes;
+}
+
+const refusal = (code: string) =>
+  new Problem("invalid", `This CAS reply is a refusal (${code}), so it describes nobody.`);
+
+function readXml(text: string): Said {
+  const reply = readReply(text);
+  if (!reply.accepted) throw refusal(reply.code);
+  return reply;
+}
+
+/** A CAS 3 server answers in JSON when asked to. */
+function unwrapCasReply(flat: Attributes): Said {
+  const [code] = fieldValues(flat, "serviceresponse:authenticationfailure:code");
+  if (code) throw refusal(code);
+  const [user] = fieldValues(flat, "serviceresponse:authenticationsuccess:user");
+  if (!user) return { attributes: flat };
+  const prefix = "serviceresponse:authenticationsuccess:attributes:";
+  const inside = Object.entries(flat).filter(([name]) => name.startsWith(prefix));
+  const attributes = Object.fromEntries(inside.map(([name, values]) => [name.slice(prefix.length), values]));
+  return { user, attributes: aboutThePerson(attributes) };
+}
+
+function readJson(text: string): Said {
   let value: unknown;
   try {
     value = JSON.parse(text);
   } catch (error) {
-    throw new Problem("invalid", `This is not JSON: ${(error as Error).message}.`);
+    throw new Problem("invalid", `This is neither a CAS reply nor JSON: ${(error as Error).message}.`);
   }
-  if (typeof value === "object" && value !== null && !Array.isArray(value)) return flattenAttributes(value);
+  if (typeof value === "object" && value !== null && !Array.isArray(value))
+    return unwrapCasReply(flattenAttributes(value));
   throw new Problem("invalid", 'Give an object of attributes, such as {"roles": ["staff"]}.');
 }

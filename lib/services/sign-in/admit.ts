@@ -7,7 +7,8 @@ import { noRemovals, RUNNING_STATES } from "@/lib/model/job";
 import { nameKey, quote } from "@/lib/model/names";
 import { type AccountState, accountRef } from "@/lib/model/world";
 import { tallyRemovals } from "@/lib/rules/guard";
-import { planKnown, planNewcomer, type SourcePlan, unmatchedProfile } from "@/lib/rules/mapping/plan-person";
+import { closeConflict } from "@/lib/rules/mapping/plan-link";
+import { link, planKnown, planNewcomer, type SourcePlan, unmatchedProfile } from "@/lib/rules/mapping/plan-person";
 import { transact } from "../commit/transact";
 import type { Transaction } from "../commit/transaction";
 import type { Context, Dependencies } from "../context";
@@ -16,6 +17,7 @@ import { checkGuard, rememberRemovals } from "../jobs/guard";
 import { loadKnownGroups } from "../sync/groups";
 import { afterNewRoles, newSourcePlan, sourceAuthority, sourceIn } from "../sync/source-plan";
 import { CONFLICT_VALUE, explainUpdates } from "../sync/sync-job";
+import { findNamesake } from "./namesake";
 import { type Client, openSession } from "./sessions";
 
 export interface Vouched {
@@ -36,8 +38,7 @@ export async function admit(dependencies: Dependencies, vouched: Vouched, client
   // What was learnt about the person commits even when they are then turned away.
   const result = await transact(context, "signed-in", async (transaction) => {
     const source = sourceIn(transaction.site, sourceId);
-    if (source.revision !== vouched.revision)
-      return { refusal: "The site's sign-in settings have just changed. Try again." };
+    if (source.revision !== vouched.revision) return { refusal: SETTINGS_CHANGED };
     const plan = await planFor(transaction, sourceId, person);
     const outcome = await bringUpToDate(transaction, context, plan, person);
     if ("refusal" in outcome) return outcome;
@@ -58,6 +59,7 @@ export async function admit(dependencies: Dependencies, vouched: Vouched, client
 }
 
 export const BLOCKED = "This account is blocked. Ask an administrator for help.";
+export const SETTINGS_CHANGED = "The site's sign-in settings have just changed. Try again.";
 const NO_ACCESS = "Your sign-in was accepted, but it gives you no access to this site.";
 
 /** A plan that knows who holds this one person's username and e-mail address. */
@@ -67,6 +69,20 @@ export async function planFor({ db, site }: Transaction, sourceId: string, perso
     usernames: await loadHolders(db, "username", [nameKey(person.username)]),
     emails: await loadHolders(db, "email", person.email ? [nameKey(person.email)] : []),
   };
+}
+
+/** Closes the conflict that a new link has settled, and gives the account what the source says of it. */
+export async function afterLinking(
+  transaction: Transaction,
+  context: Context,
+  plan: SourcePlan,
+  person: SourcePerson,
+): Promise<Outcome> {
+  const where = { sourceId: plan.source.id, externalId: person.externalId };
+  const conflict = await transaction.db.conflict.findFirst({ where, select: CONFLICT_VALUE });
+  const closing = conflict ? [closeConflict(plan, conflict, "Linked to the existing account.")] : [];
+  await transaction.commit(closing, sourceAuthority(where, transaction.site));
+  return bringUpToDate(transaction, context, plan, person);
 }
 
 async function bringUpToDate(
@@ -84,8 +100,10 @@ async function bringUpToDate(
       sourceAuthority({ sourceId }, site),
     );
 
-  const link = await db.identity.findUnique({ where: key, select: { accountId: true } });
-  const account = link && (await loadAccount(db, link.accountId));
+  const linked = await db.identity.findUnique({ where: key, select: { accountId: true } });
+  const account = linked && (await loadAccount(db, linked.accountId));
+  const namesake = await findNamesake(db, plan.source, person, account);
+  if ("refusal" in namesake) return namesake;
   const identity = account?.identities.find((each) => each.sourceId === sourceId);
   if (account && identity) {
     const { changes, withheld } = await pastTheGuard(
@@ -101,6 +119,15 @@ async function bringUpToDate(
   }
 
   const conflict = await db.conflict.findUnique({ where: key, select: CONFLICT_VALUE });
+  if (namesake.account) {
+    // Someone who would be turned away leaves no link behind, and an administrator's "ignore" stands.
+    if (conflict?.ignored || unmatchedProfile(plan, person, "requireMatchToSignIn")) return { refusal: NO_ACCESS };
+    const reason = "The source names the same people as the directory that this account is from.";
+    const judged = await commit([{ ...link(plan, person, accountRef(namesake.account), false), reason }]);
+    const refused = judged.at(-1)?.refused[0];
+    if (refused) return { refusal: `Your account could not be linked. ${refused.refusal.reason}` };
+    return afterLinking(transaction, context, plan, person);
+  }
   const newcomer = planNewcomer(plan, person, conflict ?? undefined);
   if (newcomer.outcome === "unmatched") return { refusal: NO_ACCESS };
   const judged = (await commit(newcomer.changes)).at(-1);

@@ -4,11 +4,15 @@ import { recordEvent } from "../commit/transact";
 import type { Dependencies } from "../context";
 import type { Client } from "./sessions";
 
+export interface Attempt {
+  client: Client;
+  sourceId?: string | undefined;
+  /** The id is null for someone whom a source vouched for, but who has no account. */
+  account?: Ref | { id: null; name: string } | undefined;
+}
+
 /** A name that matches no account is left out: it is too often a password typed in the wrong field. */
-export function recordFailedSignIn(
-  dependencies: Dependencies,
-  attempt: { account?: Ref | undefined; client: Client; cause: string; sourceId?: string | undefined },
-): Promise<void> {
+export function recordFailedSignIn(dependencies: Dependencies, attempt: Attempt & { cause: string }): Promise<void> {
   const target = attempt.account ?? { id: null, name: "an unknown name" };
   const change = { kind: "sign-in.failed", target, before: null, after: { address: attempt.client.address } } as const;
   return recordEvent(

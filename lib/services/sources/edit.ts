@@ -21,6 +21,7 @@ import { sourceIn } from "../sync/source-plan";
 import { linkedTo } from "../sync/sync-job";
 import { storedSecret } from "./connection";
 import { providerOf } from "./providers";
+import { requireDirectory, requireNoneSharingPeople, requireReachOverDirectory } from "./same-people";
 
 type Input = z.output<typeof saveSourceInput>;
 export const MANAGING_SOURCES = ["administer-sources"] as const;
@@ -30,6 +31,7 @@ export function sourceChanges(
   site: Site,
   { base, value, secret }: Input,
 ): { id: string; changes: Change[] } {
+  requireDirectory(site, value);
   const id = base?.id ?? newId();
   const target = { id, name: value.name };
   const sealed = secret && needsSecret(value) ? seal(keys.storage, id, secret) : null;
@@ -53,6 +55,7 @@ export function sourceChanges(
 export function saveSource(context: Context, input: Input): Promise<string> {
   return transact(context, MANAGING_SOURCES, async (transaction) => {
     const { id, changes } = sourceChanges(context.keys, transaction.site, input);
+    for (const change of changes) await requireReachOverDirectory(transaction, change);
     await transaction.commit(changes);
     return id;
   });
@@ -88,6 +91,7 @@ export function deleteSource(context: Context, { id }: { id: string }): Promise<
   return transact(context, MANAGING_SOURCES, async (transaction) => {
     const { site } = transaction;
     const source = sourceIn(site, id);
+    requireNoneSharingPeople(site, id);
     for await (const accounts of pagesOfAccounts(transaction.db, linkedTo(id))) {
       const links = accounts.flatMap((account) =>
         account.identities.filter((each) => each.sourceId === id).map((each) => unlink(account, each, site)),

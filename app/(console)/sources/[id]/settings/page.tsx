@@ -1,19 +1,21 @@
 import { SourceForm } from "@/components/sources/source-form";
 import { consolePage } from "@/lib/auth/page";
-import { getSettings } from "@/lib/services/protection/matrices";
+import { runtime } from "@/lib/auth/runtime";
+import { getSourceFormChoices } from "@/lib/services/sources/form-choices";
 import { getSource } from "@/lib/services/sources/list";
 
 export default consolePage(["view-console"], async ({ context, id, can }) => {
-  const [{ value, revision, hasSecret }, { profileFields }] = await Promise.all([
+  const [{ value, revision, hasSecret }, choices] = await Promise.all([
     getSource(context, id),
-    getSettings(context),
+    getSourceFormChoices(context),
   ]);
   return (
     <SourceForm
       key={revision}
       type={value.type}
       source={{ id, value, revision, hasSecret }}
-      profileFields={profileFields}
+      publicUrl={runtime().environment.publicUrl}
+      {...choices}
       editable={can("administer-sources")}
     />
   );

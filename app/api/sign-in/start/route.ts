@@ -1,0 +1,3 @@
+import { startSignOn } from "@/lib/auth/sign-on";
+
+export const GET = startSignOn;

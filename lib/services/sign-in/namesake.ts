@@ -1,0 +1,39 @@
+import type { Db } from "@/lib/db/client";
+import { loadAccount } from "@/lib/db/load-accounts";
+import type { SourcePerson } from "@/lib/model/directory";
+import { nameKey, quote } from "@/lib/model/names";
+import { samePeopleAs } from "@/lib/model/source";
+import type { AccountState, SourceState } from "@/lib/model/world";
+
+/**
+ * For a source that names the same people as a directory: the account that the directory gives this username to.
+ * `linked` is the account that the person's identity already leads to, which is checked instead.
+ */
+export async function findNamesake(
+  db: Db,
+  source: SourceState,
+  person: SourcePerson,
+  linked: AccountState | null | undefined,
+): Promise<{ account?: AccountState | undefined } | { refusal: string }> {
+  const sourceId = samePeopleAs(source.value);
+  if (!sourceId) return {};
+  const usernameKey = nameKey(person.username);
+  const holders = await db.identity.findMany({
+    where: { sourceId, usernameKey, state: { not: "gone" } },
+    select: { accountId: true },
+  });
+  const refusal = `The name ${quote(person.username)} has changed hands in the directory. An administrator must unlink the old identity from ${quote(source.value.name)} first.`;
+
+  if (linked) {
+    // A CAS identity is only a name. Once the directory has moved the name on, it must not open the old account.
+    if (source.value.type !== "cas") return {};
+    const renamed = await db.identity.count({
+      where: { sourceId, accountId: linked.id, usernameKey: { not: usernameKey } },
+    });
+    return renamed > 0 || holders.some(({ accountId }) => accountId !== linked.id) ? { refusal } : {};
+  }
+  const [holder, second] = holders;
+  if (second) return { refusal: `Several people in the directory are called ${quote(person.username)}.` };
+  const account = holder && (await loadAccount(db, holder.accountId));
+  return account?.identities.some((each) => each.sourceId === source.id) ? { refusal } : { account };
+}

@@ -1,0 +1,126 @@
+import type { z } from "zod";
+import { loadAccount } from "@/lib/db/load-accounts";
+import { loadSite } from "@/lib/db/load-site";
+import { Problem } from "@/lib/model/errors";
+import { quote } from "@/lib/model/names";
+import type { ownIdentityInput } from "@/lib/model/source";
+import { accountRef } from "@/lib/model/world";
+import { decideAccess, lockReason } from "@/lib/rules/access";
+import { unlink } from "@/lib/rules/account-changes";
+import { link } from "@/lib/rules/mapping/plan-person";
+import { transact } from "../commit/transact";
+import { found } from "../commit/transaction";
+import type { Context } from "../context";
+import { recordDenial } from "../denials";
+import { loadPerson } from "../permission";
+import { sourceIn } from "../sync/source-plan";
+import { afterLinking, planFor, SETTINGS_CHANGED } from "./admit";
+import { confirmIdentity, passwordSourcesOf } from "./confirm";
+import { findNamesake } from "./namesake";
+import type { Client } from "./sessions";
+import { limitedAndRecorded } from "./sign-on";
+import { arrive, type Departure, depart, labelOf, notThisBrowser, offersSignOn, type Return, tripOf } from "./trip";
+
+type Input = z.output<typeof ownIdentityInput>;
+
+export interface OwnIdentities {
+  linked: { sourceId: string; label: string; name: string; lock: string | null }[];
+  linkable: { sourceId: string; label: string }[];
+  /** Why none can be linked. */
+  lock: string | null;
+  asksPassword: boolean;
+}
+
+export async function getOwnIdentities(context: Context): Promise<OwnIdentities> {
+  const { db } = context;
+  const site = await loadSite(db);
+  const person = await loadPerson(context, site);
+  const account = found(await loadAccount(db, person.id), "account");
+  const hasPassword = (await db.account.count({ where: { id: person.id, passwordHash: { not: null } } })) > 0;
+  const lock = account.isRoot
+    ? "Root always signs in locally."
+    : lockReason(decideAccess(person, account, "identities", site));
+  const waysIn = account.identities.filter(({ sourceId }) => {
+    const { enabled, signIn } = sourceIn(site, sourceId).value;
+    return enabled && signIn;
+  });
+  return {
+    linked: account.identities.map(({ sourceId, name, createdAccount }) => {
+      const last = !hasPassword && waysIn.every((each) => each.sourceId === sourceId);
+      const stays = createdAccount ? "This identity created your account, so it stays." : null;
+      const label = labelOf(sourceIn(site, sourceId));
+      return { sourceId, label, name, lock: lock ?? stays ?? (last ? "This is your only way to sign in." : null) };
+    }),
+    linkable: [...site.sources.values()]
+      .filter((source) => offersSignOn(source) && !account.identities.some(({ sourceId }) => sourceId === source.id))
+      .map((source) => ({ sourceId: source.id, label: labelOf(source) })),
+    lock,
+    asksPassword: hasPassword || passwordSourcesOf(account, site).length > 0,
+  };
+}
+
+async function requireUnlocked(context: Context, what: string, lock: string | null): Promise<void> {
+  if (!lock) return;
+  await recordDenial(context, what, lock);
+  throw new Problem("forbidden", lock);
+}
+
+/** The rules judge the link itself on the way back. They are asked now too, to spare a trip that cannot succeed. */
+export async function beginLink(context: Context, input: Input, publicUrl: string): Promise<Departure> {
+  const { actor } = context;
+  if (actor.type !== "account" || !actor.sessionId) throw new Problem("signed-out", "You are not signed in.");
+  const { lock, linked } = await getOwnIdentities(context);
+  await requireUnlocked(context, "linking an identity", lock);
+  const present = linked.find(({ sourceId }) => sourceId === input.sourceId);
+  if (present) throw new Problem("conflict", `You already have an identity from ${quote(present.label)}.`);
+  await confirmIdentity(context, input.currentPassword);
+  return depart(context, { sourceId: input.sourceId, purpose: { linkingSessionId: actor.sessionId }, publicUrl });
+}
+
+/** Links whom the source vouches for to the account that began the trip, in the sign-in that began it. */
+export async function finishLink(context: Context, back: Return, client: Client): Promise<void> {
+  const { actor } = context;
+  if (actor.type !== "account") throw new Problem("signed-out", "You are not signed in.");
+  const trip = tripOf(context, back);
+  const attempt = { client, sourceId: trip?.sourceId, account: { id: actor.id, name: actor.name } };
+  const { sourceId, revision, person } = await limitedAndRecorded(context, attempt, async () => {
+    if (!trip || !("linkingSessionId" in trip.purpose) || trip.purpose.linkingSessionId !== actor.sessionId)
+      throw notThisBrowser();
+    return arrive(context, trip, back.query);
+  });
+  await transact(
+    context,
+    "signed-in",
+    async (transaction) => {
+      const plan = await planFor(transaction, sourceId, person);
+      if (plan.source.revision !== revision) throw new Problem("stale", SETTINGS_CHANGED);
+      const account = await transaction.account(actor.id);
+      if ("refusal" in (await findNamesake(transaction.db, plan.source, person, account)))
+        throw new Problem("conflict", `In the directory, ${quote(person.username)} is not the owner of this account.`);
+      await transaction.commit([link(plan, person, accountRef(account), false)]);
+      await afterLinking(transaction, context, plan, person);
+    },
+    { confirmed: true },
+  );
+}
+
+export async function unlinkOwnIdentity(context: Context, { sourceId, currentPassword }: Input): Promise<void> {
+  const { linked } = await getOwnIdentities(context);
+  const { lock } = found(
+    linked.find((each) => each.sourceId === sourceId),
+    "identity",
+  );
+  await requireUnlocked(context, "unlinking an identity", lock);
+  await confirmIdentity(context, currentPassword);
+  await transact(
+    context,
+    "signed-in",
+    async (transaction) => {
+      const { db, site } = transaction;
+      const account = await transaction.account((await loadPerson({ db, actor: context.actor }, site)).id);
+      const identities = account.identities.filter((each) => each.sourceId === sourceId);
+      await transaction.commit(identities.flatMap((identity) => unlink(account, identity, site)));
+    },
+    { confirmed: true },
+  );
+}

@@ -1,0 +1,109 @@
+import { digest } from "@/lib/crypto/tokens";
+import { loadSources } from "@/lib/db/load-site";
+import type { Actor } from "@/lib/model/actor";
+import { isProblem, Problem } from "@/lib/model/errors";
+import { localPath } from "@/lib/model/result";
+import { callbackPath } from "@/lib/model/sign-on-settings";
+import { accountRef } from "@/lib/model/world";
+import { transact } from "../commit/transact";
+import type { Dependencies } from "../context";
+import { RateLimited, spendAttempt } from "../rate-limit";
+import { providerOf } from "../sources/providers";
+import { admit, type Vouched } from "./admit";
+import { type Attempt, recordFailedSignIn } from "./failures";
+import type { Client } from "./sessions";
+import {
+  arrive,
+  type Departure,
+  depart,
+  labelOf,
+  notThisBrowser,
+  offersSignOn,
+  type Return,
+  SignOnFailure,
+  tripOf,
+} from "./trip";
+
+/** Browsers drop a cookie over 4 KB, and the way back travels in one. */
+const NEXT_LIMIT = 1500;
+
+/** The buttons of the sign-in page, which anyone may see. */
+export async function listSignOns({ db }: Pick<Dependencies, "db">): Promise<{ id: string; label: string }[]> {
+  const sources = [...(await loadSources(db)).values()];
+  return sources.filter(offersSignOn).map((source) => ({ id: source.id, label: labelOf(source) }));
+}
+
+/** Counts the attempt against its address unless it succeeds, and puts a failure in the history. */
+export async function limitedAndRecorded<Result>(
+  dependencies: Dependencies,
+  attempt: Attempt,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  try {
+    const limit = { key: `sign-on from ${attempt.client.address}`, attempts: 200, seconds: 15 * 60 };
+    const refund = await spendAttempt(dependencies, [limit]);
+    const result = await work();
+    await refund();
+    return result;
+  } catch (error) {
+    if (!isProblem(error) || (error instanceof RateLimited && !error.first)) throw error;
+    const cause = error instanceof SignOnFailure ? error.detail : error.message;
+    await recordFailedSignIn(dependencies, { ...attempt, cause });
+    throw error;
+  }
+}
+
+export async function beginSignIn(
+  dependencies: Dependencies,
+  { sourceId, next, publicUrl }: { sourceId: string; next: string; publicUrl: string },
+  client: Client,
+): Promise<Departure> {
+  // Each start can cost a request to the provider, even when it succeeds.
+  await spendAttempt(dependencies, [{ key: `sign-on start ${client.address}`, attempts: 600, seconds: 60 }]);
+  const purpose = { next: JSON.stringify(next).length > NEXT_LIMIT ? "/" : localPath(next) };
+  const attempt = { client, sourceId: (await loadSources(dependencies.db)).get(sourceId)?.id };
+  return limitedAndRecorded(dependencies, attempt, () => depart(dependencies, { sourceId, purpose, publicUrl }));
+}
+
+/** Validates the ticket or code that a browser came back with. Gives the id of the new session. */
+export function finishSignIn(dependencies: Dependencies, back: Return, client: Client): Promise<string> {
+  const trip = tripOf(dependencies, back);
+  const attempt: Attempt = { client, sourceId: trip?.sourceId };
+  return limitedAndRecorded(dependencies, attempt, async () => {
+    if (!trip || !("next" in trip.purpose)) throw notThisBrowser();
+    const vouched = await arrive(dependencies, trip, back.query);
+    attempt.account = await whoIs(dependencies, vouched);
+    return admit(dependencies, vouched, client);
+  });
+}
+
+async function whoIs({ db }: Dependencies, { sourceId, person }: Vouched): Promise<Attempt["account"]> {
+  const where = { sourceId, externalId: person.externalId };
+  const identity = await db.identity.findFirst({
+    where,
+    select: { account: { select: { id: true, username: true } } },
+  });
+  return identity ? accountRef(identity.account) : { id: null, name: person.username };
+}
+
+/** Ends the sign-in that a server's log-out request names. Knowing the ticket is the proof, as the protocol has it. */
+export async function singleLogOut(dependencies: Dependencies, path: string, form: URLSearchParams): Promise<void> {
+  // A source that has been turned off may still have people signed in.
+  const sources = [...(await loadSources(dependencies.db)).values()].filter(
+    ({ value }) => providerOf(value).signOn && callbackPath(value.type, value.settings.url) === path,
+  );
+  const ticket = sources[0] && providerOf(sources[0].value).signOn?.readLogOut?.(form);
+  if (!ticket) throw new Problem("not-found", "No source takes log-out requests at this address.");
+  const sessions = await dependencies.db.session.findMany({
+    where: { ticketHash: digest(ticket), sourceId: { in: sources.map(({ id }) => id) } },
+    select: { id: true, method: true, account: { select: { id: true, username: true } } },
+  });
+  for (const { id, method, account } of sessions) {
+    const actor: Actor = { type: "system", name: method, channel: "sign-in" };
+    const [target, reason] = [accountRef(account), "Signed out at the source (single log-out)."];
+    await transact({ ...dependencies, actor }, "signed-in", async (transaction) => {
+      if ((await transaction.db.session.count({ where: { id } })) === 0) return;
+      await transaction.commit([{ kind: "session.close", target, before: null, after: null, hidden: { id }, reason }]);
+    });
+  }
+}
