@@ -80,7 +80,10 @@ function whyNothing(impact: Impact, { definition }: DraftInput): string {
 }
 
 function Warnings({ impact }: { impact: Impact }) {
+  const { shutOut, protectedPeople } = impact;
   const lines = [
+    ...(shutOut > 0 ? [`${people(shutOut)} would match no row, and could no longer sign in through this source.`] : []),
+    ...(protectedPeople > 0 ? [`A protection keeps the roles of ${people(protectedPeople)} as they are.`] : []),
     ...(impact.unknown > 0 ? [`The answer is unknown for ${people(impact.unknown)}, who keep what they have.`] : []),
     ...impact.warnings.map(({ row, message }) => `Row ${row}: ${message}`),
     ...impact.notes,

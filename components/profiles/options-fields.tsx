@@ -4,8 +4,10 @@ import { CheckboxField, ChoicesField, SelectField, TextField } from "@/component
 import { Columns } from "@/components/ui/form";
 import { Section } from "@/components/ui/layout";
 import { templateError } from "@/lib/rules/template";
+import { OPTION_LABELS, REVOKING, RUNNING } from "./option-labels";
 
 const at = (key: string) => `definition.${key}`;
+const option = (key: keyof typeof OPTION_LABELS) => ({ name: at(key), label: OPTION_LABELS[key] });
 
 export function ProposalFields({ hasGroups, template }: { hasGroups: boolean; template: string }) {
   return (
@@ -13,11 +15,10 @@ export function ProposalFields({ hasGroups, template }: { hasGroups: boolean; te
       {hasGroups && template === "" && (
         <div className="space-y-3">
           <SelectField
-            name={at("groupNames")}
-            label="Groups are named by"
+            {...option("groupNames")}
             options={{ "first-value": "Their first value: editors", dn: "Their DN: cn=editors,ou=groups,…" }}
           />
-          <CheckboxField name={at("includeOwnOus")} label="Also the units in the person's own DN" />
+          <CheckboxField {...option("includeOwnOus")} />
         </div>
       )}
       <TextField
@@ -32,8 +33,7 @@ export function ProposalFields({ hasGroups, template }: { hasGroups: boolean; te
         <div className="space-y-3">
           <TextField name={at("separator")} label="Split packed values on (optional)" mono placeholder="," />
           <CheckboxField
-            name={at("missingIsEmpty")}
-            label="This source leaves out empty lists"
+            {...option("missingIsEmpty")}
             help="A missing attribute then takes roles away. Otherwise it changes nothing."
           />
         </div>
@@ -42,35 +42,16 @@ export function ProposalFields({ hasGroups, template }: { hasGroups: boolean; te
   );
 }
 
-const REVOKING = [
-  { value: "own", label: "Its own grants", help: "Once no row gives them any more." },
-  {
-    value: "exclusive",
-    label: "Also hand-made grants",
-    help: "Of the roles its rows name, or with a from-match row, of every unprivileged role.",
-  },
-  { value: "never", label: "Nothing", help: "Roles stay until the person leaves the source." },
-];
-
-const RUNNING = [
-  { value: "always", label: "At every sync and sign-in" },
-  { value: "on-creation", label: "Once, when the account is created" },
-];
-
 export const OptionsFields = () => (
   <Section title="Options">
     <div className="grid gap-6 md:grid-cols-3">
-      <ChoicesField name={at("revoke")} label="It takes back" single choices={REVOKING} />
-      <ChoicesField name={at("runs")} label="It runs" single choices={RUNNING} />
+      <ChoicesField {...option("revoke")} single choices={REVOKING} />
+      <ChoicesField {...option("runs")} single choices={RUNNING} />
       <div className="space-y-2">
-        <CheckboxField name={at("enabled")} label="Turned on" help="While it is off, its grants stay as they are." />
-        <CheckboxField
-          name={at("createRoles")}
-          label="Create missing roles"
-          help="For from-match rows. Otherwise they are skipped."
-        />
-        <CheckboxField name={at("requireMatchToCreate")} label="Require a match for a new account" />
-        <CheckboxField name={at("requireMatchToSignIn")} label="Require a match to sign in" />
+        <CheckboxField {...option("enabled")} help="While it is off, its grants stay as they are." />
+        <CheckboxField {...option("createRoles")} help="For from-match rows. Otherwise they are skipped." />
+        <CheckboxField {...option("requireMatchToCreate")} />
+        <CheckboxField {...option("requireMatchToSignIn")} />
       </div>
     </div>
   </Section>

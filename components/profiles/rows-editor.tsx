@@ -96,6 +96,7 @@ const RowFields = memo(function RowFields({ index, roles, sourceId, suggestions 
           mono
           list={listId}
           fault={fault}
+          help={match === "regex" && value === "" && target === "role" && "Left blank, it leaves the role alone."}
           placeholder={match === "regex" ? "/^team-(.+)$/i" : suggestions ? "a group" : "a value"}
         />
         <datalist id={listId}>

@@ -1,7 +1,7 @@
 import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import type { z } from "zod";
 import { postJson } from "@/components/ui/fetch-json";
-import type { impactInput, ProfileDefinition } from "@/lib/model/profile";
+import type { impactInput, ProfileDefinition, ProfileRow } from "@/lib/model/profile";
 import { patternError } from "@/lib/rules/pattern/compile";
 import type { Impact } from "@/lib/services/profiles/impact";
 
@@ -12,9 +12,10 @@ export const runnable = (definition: ProfileDefinition): ProfileDefinition => ({
   ...definition,
   rows: definition.rows.map((row) => {
     const value = row.value.trim();
-    if (value === "" || (row.match === "regex" && patternError(value)))
-      return { match: "regex", value: "", target: "nothing", roleId: null };
-    return row.target === "role" && !row.roleId ? { ...row, target: "nothing" } : row;
+    const typed: ProfileRow = row.target === "role" && !row.roleId ? { ...row, target: "nothing" } : row;
+    // As a blank pattern, an unfinished row leaves its role alone instead of showing everyone losing it.
+    const unfinished = value === "" || (row.match === "regex" && patternError(value));
+    return unfinished ? { ...typed, match: "regex", value: "" } : typed;
   }),
 });
 

@@ -4,8 +4,9 @@ import { Code } from "@/components/ui/layout";
 import { RoleBadge } from "@/components/ui/role-badge";
 import { differences } from "@/lib/model/describe";
 import type { ProfileDefinition, ProfileRow } from "@/lib/model/profile";
-import { rowText } from "@/lib/model/profile";
+import { profileDefinitionSchema, rowText } from "@/lib/model/profile";
 import type { NamedRoles } from "@/lib/services/profiles/list";
+import { optionsInWords } from "./option-labels";
 
 const keyOf = (row: ProfileRow) => `${row.target} ${row.roleId} ${rowText(row)}`;
 
@@ -27,7 +28,8 @@ export function VersionChanges({
     ...only(before?.rows ?? [], after.rows).map((row) => ({ row, tone: "remove" as const, verb: "Removed" })),
     ...only(after.rows, before?.rows ?? []).map((row) => ({ row, tone: "add" as const, verb: "Added" })),
   ];
-  const options = before ? differences({ ...before, rows: null }, { ...after, rows: null }) : [];
+  // A first version is set against the defaults, so that its reviewer sees any option that was changed.
+  const options = differences(optionsInWords(before ?? profileDefinitionSchema.parse({})), optionsInWords(after));
   if (lines.length + options.length === 0) return <p className="text-muted">The rows and options are the same.</p>;
   return (
     <div className="space-y-3">
@@ -43,7 +45,14 @@ export function VersionChanges({
             <li key={verb + keyOf(row)} className="flex gap-2">
               <Mark tone={tone} />
               <p className="min-w-0">
-                {verb}: <Code>{rowText(row)}</Code> gives {gives[row.target]}
+                {verb}:{" "}
+                {row.value === "" ? (
+                  <>a blank pattern for {gives[row.target]}</>
+                ) : (
+                  <>
+                    <Code>{rowText(row)}</Code> gives {gives[row.target]}
+                  </>
+                )}
               </p>
             </li>
           );

@@ -18,8 +18,9 @@ export const ResolveConflict = ({ conflict }: { conflict: ConflictView }) => (
 const VERBS = { link: "Link to the account", separate: "Create the account", ignore: "Ignore this person" };
 
 function ResolveForm({ conflict, close }: { conflict: ConflictView; close(): void }) {
-  const { sourceId, externalId, accountId, username, person, account } = conflict;
+  const { sourceId, externalId, accountId, username, person, account, unlinkable, ofLeaver } = conflict;
   const email = person.email && nameKey(person.email) !== nameKey(account?.email ?? "") ? person.email : "";
+  const nameIsTaken = nameKey(username) === nameKey(account?.username ?? "");
   const values = { sourceId, externalId, accountId, resolution: "separate", username, email } as const;
   const form = useActionForm({
     schema: resolveConflictInput,
@@ -39,8 +40,8 @@ function ResolveForm({ conflict, close }: { conflict: ConflictView; close(): voi
     {
       value: "link",
       label: `The owner of ${quote(account?.username ?? "the account")}`,
-      help: "They can then sign in to that account, and the source sets its name, e-mail and roles.",
-      disabled: !account,
+      help: unlinkable ?? "They can then sign in to that account, and the source sets its name, e-mail and roles.",
+      disabled: unlinkable !== null,
     },
     { value: "ignore", label: "Nobody who needs an account", help: "They get none, and syncs stop reporting them." },
   ];
@@ -49,12 +50,22 @@ function ResolveForm({ conflict, close }: { conflict: ConflictView; close(): voi
       <ChoicesField name="resolution" label="This person is" single choices={choices} />
       {resolution === "separate" && (
         <Columns>
-          <TextField name="username" label="Username" />
+          <TextField
+            name="username"
+            label="Username"
+            help={nameIsTaken && `${quote(username)} is taken, so choose another.`}
+          />
           <TextField name="email" label="E-mail (optional)" type="email" />
         </Columns>
       )}
       {resolution === "link" && privileged.length > 0 && (
         <Notice tone="warn">That account holds {privileged.join(", ")}. Be sure that it is the same person.</Notice>
+      )}
+      {resolution === "link" && ofLeaver && (
+        <Notice tone="warn">
+          That account belonged to someone who left. Link it only if their entry was made again, not if the name was
+          given to someone new.
+        </Notice>
       )}
       <FormError />
       <DialogActions>

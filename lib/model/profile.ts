@@ -48,6 +48,12 @@ export const namedRoleIds = (definition: ProfileDefinition): string[] => [
   ...new Set(activeRows(definition).flatMap((row) => (row.roleId ? [row.roleId] : []))),
 ];
 
+/** Roles that only blank patterns name. The profile neither gives nor takes them. */
+export function rolesLeftAlone(definition: ProfileDefinition): Set<string> {
+  const named = new Set(namedRoleIds(definition));
+  return new Set(definition.rows.flatMap(({ roleId }) => (roleId && !named.has(roleId) ? [roleId] : [])));
+}
+
 export const hasFromMatch = (definition: ProfileDefinition): boolean =>
   activeRows(definition).some((row) => row.target === "from-match");
 

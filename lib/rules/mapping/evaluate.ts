@@ -2,7 +2,7 @@ import type { Ref } from "@/lib/model/change";
 import { dnKey } from "@/lib/model/dn";
 import { isProblem } from "@/lib/model/errors";
 import { nameKey } from "@/lib/model/names";
-import { type ProfileDefinition, type ProfileRow, rowText } from "@/lib/model/profile";
+import { type ProfileDefinition, type ProfileRow, rolesLeftAlone, rowText } from "@/lib/model/profile";
 import { compilePattern, type TimeLimit } from "../pattern/compile";
 import { type Described, groupProposal, proposer } from "./proposals";
 
@@ -19,6 +19,8 @@ export type Evaluation = { known: true; proposals: string[]; matches: Match[] } 
 
 export interface CompiledProfile extends Ref {
   definition: ProfileDefinition;
+  /** The ids of roles that it neither gives nor takes. */
+  leftAlone: ReadonlySet<string>;
   evaluate(person: Described): Evaluation;
 }
 
@@ -87,6 +89,7 @@ export function compileProfile(
     id: profile.id,
     name: profile.name,
     definition,
+    leftAlone: rolesLeftAlone(definition),
     evaluate(person) {
       const answer = propose(person);
       if (!answer.known) return answer;

@@ -22,7 +22,7 @@ export function wantedRoles(
   for (const target of ["role", "from-match"]) {
     for (const match of matches) {
       const role = match.row.target === target ? book.roleFor(match, profile) : undefined;
-      if (role) wanted.set(role, [...(wanted.get(role) ?? []), match]);
+      if (role && !profile.leftAlone.has(role.id)) wanted.set(role, [...(wanted.get(role) ?? []), match]);
     }
   }
   return wanted;
@@ -69,11 +69,11 @@ export function planGrants(
 }
 
 function revocationReason(
-  { id, name, definition }: CompiledProfile,
+  { id, name, definition, leftAlone }: CompiledProfile,
   grant: GrantState,
   role: RoleState,
 ): string | null {
-  if (definition.revoke === "never") return null;
+  if (definition.revoke === "never" || leftAlone.has(role.id)) return null;
   if (grant.origin === id) return `No row of the profile ${quote(name)} gives this role any more.`;
   if (definition.revoke !== "exclusive" || grant.origin !== BY_PERSON) return null;
   const managed = namedRoleIds(definition).includes(role.id) || (hasFromMatch(definition) && !isPrivileged(role));

@@ -1,7 +1,7 @@
 import type { Change, ConflictValue } from "@/lib/model/change";
 import type { SourcePerson } from "@/lib/model/directory";
-import { type AccountState, accountRef, sourceRef } from "@/lib/model/world";
-import { link, planRoles, type SourcePlan } from "./plan-person";
+import { type AccountState, accountRef, identityValue, sourceRef } from "@/lib/model/world";
+import { link, planReturn, planRoles, type SourcePlan } from "./plan-person";
 
 export const closeConflict = (plan: Pick<SourcePlan, "source">, before: ConflictValue, reason: string): Change => ({
   kind: "conflict.close",
@@ -19,9 +19,19 @@ export function planConflictLink(
   account: AccountState,
 ): Change[] {
   const target = accountRef(account);
+  // An entry that was deleted and made again has a new id. It takes the place of the one that left.
+  const left = account.identities.find(({ sourceId, state }) => sourceId === plan.source.id && state === "gone");
+  const source = sourceRef(plan.source);
+  const reason = "A new entry takes its place.";
+  const replaced: Change[] = left
+    ? [{ kind: "identity.unlink", target, source, before: identityValue(left), after: null, reason }]
+    : [];
   return [
-    link(plan, person, target, false),
-    ...(person.disabled ? [] : planRoles(plan, person, target, account.grants, false)),
+    ...replaced,
+    link(plan, person, target, left?.createdAccount ?? false),
+    ...(person.disabled
+      ? []
+      : [...planReturn(plan, account), ...planRoles(plan, person, target, account.grants, left !== undefined)]),
     closeConflict(plan, conflict, "Linked to the existing account."),
   ];
 }

@@ -9,7 +9,6 @@ import {
   identityValue,
   type LinkedIdentity,
   type Site,
-  type SourceState,
   sourceRef,
   statusValue,
 } from "@/lib/model/world";
@@ -17,18 +16,15 @@ import { isFromSource, revokeWhere, setFields } from "../account-changes";
 import { mergeFields } from "../judge/evolve";
 import type { CompiledProfile } from "./evaluate";
 import { planGrants } from "./plan-grants";
+import { type Names, planRenaming, type Renaming } from "./plan-names";
 import type { RoleBook } from "./role-book";
 
 /** All that is needed to turn what a source says about people into changes. A sync and a sign-in use the same. */
-export interface SourcePlan {
+export interface SourcePlan extends Names {
   site: Site;
-  source: SourceState;
   /** The source's live, enabled profiles. */
   profiles: readonly CompiledProfile[];
   roles: RoleBook;
-  /** Account ids by name key. Planning claims names in them as it goes. */
-  usernames: Map<string, string>;
-  emails: Map<string, string>;
   newId(): string;
   fingerprint(person: SourcePerson): string;
   warn(message: string): void;
@@ -109,17 +105,16 @@ export function planKnown(
   }
   if (person.disabled) return [...changes, ...planAbsence(plan, account, `Disabled in ${name}.`)];
 
-  if (account.blockedBy === plan.source.id) {
-    changes.push({
-      kind: "account.status",
-      target,
-      before: statusValue(account),
-      after: ACTIVE,
-      reason: `Back in ${name}.`,
-    });
-  }
+  changes.push(...planReturn(plan, account));
   // A returner lost every grant, so profiles that run only once run again.
   return [...changes, ...planRoles(plan, person, target, account.grants, before.state !== "present")];
+}
+
+/** Lifts this source's own block, and nobody else's. */
+export function planReturn({ source }: SourcePlan, account: AccountState): Change[] {
+  if (account.blockedBy !== source.id) return [];
+  const reason = `Back in ${quote(source.value.name)}.`;
+  return [{ kind: "account.status", target: accountRef(account), before: statusValue(account), after: ACTIVE, reason }];
 }
 
 /** Someone whom a complete read of the source no longer lists. */
@@ -204,29 +199,14 @@ const namesAccount = (plan: SourcePlan, account: AccountState, identity: LinkedI
   namingIdentity(account, plan.site)?.sourceId === identity.sourceId;
 
 function planNames(plan: SourcePlan, person: SourcePerson, account: AccountState, unchanged: boolean): Change[] {
-  const common = { target: accountRef(account), reason: `Changed in ${quote(plan.source.value.name)}.` };
-  const claim = (names: Map<string, string>, from: string | null, to: string | null): boolean => {
-    const holder = to === null ? undefined : names.get(nameKey(to));
-    // A name that stays taken is reported when it first comes up, not on every run.
-    if (holder && holder !== account.id) return !unchanged;
-    if (from !== null) names.delete(nameKey(from));
-    if (to !== null) names.set(nameKey(to), account.id);
-    return true;
-  };
-
-  const changes: Change[] = [];
-  const { username } = person;
-  if (username !== account.username && claim(plan.usernames, account.username, username)) {
-    changes.push({ kind: "account.username", before: { username: account.username }, after: { username }, ...common });
-  }
+  const rename = (kind: Renaming["kind"], from: string | null, to: string | null) =>
+    from === to ? [] : planRenaming(plan, { kind, target: accountRef(account), from, to, isNews: !unchanged });
+  const changes = rename("usernames", account.username, person.username);
   if (person.email === account.email) return changes;
   const email = usableEmail(plan, person);
   // Only a directory gives the whole person. A sign-in reply without an address does not mean it is gone.
   const known = email !== null || (person.email === null && plan.source.value.type === "ldap");
-  if (known && claim(plan.emails, account.email, email)) {
-    changes.push({ kind: "account.email", before: { email: account.email }, after: { email }, ...common });
-  }
-  return changes;
+  return known ? [...changes, ...rename("emails", account.email, email)] : changes;
 }
 
 function usableEmail(plan: SourcePlan, { email }: SourcePerson): string | null {

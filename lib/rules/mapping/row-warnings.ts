@@ -19,6 +19,19 @@ interface Seen {
   matches: readonly number[];
 }
 
+/** The likeliest mistake is a short name where the profile compares DNs, or the other way round. */
+function missingGroupExplainer({ groupNames }: ProfileDefinition, groups: readonly KnownGroup[]) {
+  const other = { groupNames: groupNames === "dn" ? "first-value" : "dn" } as const;
+  const naming = groupNames === "dn" ? "DN" : "first value";
+  const dns = new Map(groups.map(({ dn }) => [equalityKey(groupProposal(dn, other)), dn]));
+  return (value: string): string => {
+    const meant = dns.get(equalityKey(value));
+    return meant
+      ? `This profile names groups by their ${naming}, so write ${quote(groupProposal(meant, { groupNames }))}.`
+      : `The last sync found no group ${quote(value)}.`;
+  };
+}
+
 export function rowWarnings(definition: ProfileDefinition, seen: Seen, site: Pick<Site, "roles">): RowWarning[] {
   const present = new Map(
     seen.groups.map(({ dn }) => groupProposal(dn, definition)).map((name) => [equalityKey(name), name]),
@@ -29,6 +42,7 @@ export function rowWarnings(definition: ProfileDefinition, seen: Seen, site: Pic
     ),
   );
   const namesGroups = definition.template === "" && present.size > 0;
+  const whyNoGroup = missingGroupExplainer(definition, seen.groups);
 
   return definition.rows.flatMap(({ match, value, roleId }, index) => {
     if (value === "") return [];
@@ -38,8 +52,7 @@ export function rowWarnings(definition: ProfileDefinition, seen: Seen, site: Pic
     const newName = key && renamedTo.get(key);
     const matchesNobody = !seen.matches[index];
     if (newName) warn("renamed", `The group ${quote(value)} is now called ${quote(newName)}. The row follows it.`);
-    else if (key && matchesNobody && !present.has(key))
-      warn("vanished", `The last sync found no group ${quote(value)}.`);
+    else if (key && matchesNobody && !present.has(key)) warn("vanished", whyNoGroup(value));
     else if (matchesNobody && seen.people > 0) warn("nobody", "It matches nobody.");
     const role = site.roles.get(roleId ?? "");
     if (role && isPrivileged(role)) warn("privileged", `It hands out the privileged role ${quote(role.name)}.`);

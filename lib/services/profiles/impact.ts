@@ -3,16 +3,23 @@ import type { Ref } from "@/lib/model/change";
 import { PAGE_SIZE } from "@/lib/model/listing";
 import type { impactInput } from "@/lib/model/profile";
 import { accountRef, type GrantState } from "@/lib/model/world";
+import { hasLapsed } from "@/lib/rules/holdings";
 import { type GrantChange, planGrants } from "@/lib/rules/mapping/plan-grants";
 import { type RowWarning, rowWarnings } from "@/lib/rules/mapping/row-warnings";
+import { decideProtection } from "@/lib/rules/protection";
 import type { Context } from "../context";
 import { pagesOfSeenPeople } from "../sync/profile-run-job";
+import { sourceAuthority } from "../sync/source-plan";
 import { prepareDraft } from "./draft";
 
 export interface Impact {
   people: number;
   /** People for whom the source's answer is unknown, and who therefore keep what they have. */
   unknown: number;
+  /** People who could no longer sign in, because the profile requires a match. */
+  shutOut: number;
+  /** People whose roles would change but for a protection that binds the source. */
+  protectedPeople: number;
   /** How many people each row matches. */
   matches: number[];
   /** `id` is the role's name, since a role that would be created has no id yet. */
@@ -31,11 +38,12 @@ export async function draftImpact(
 ): Promise<Impact> {
   const { site, groups, profile, book, notes, note } = await prepareDraft(context, draft);
   const { definition } = draft;
+  const source = sourceAuthority(draft, site);
   const runs = definition.enabled && definition.runs === "always";
   const matches = definition.rows.map(() => 0);
   const roles = new Map<string, Impact["roles"][number]>();
   const behindBar: Impact["behindBar"] = [];
-  let [people, unknown] = [0, 0];
+  let [people, unknown, unmatched, protectedPeople] = [0, 0, 0, 0];
 
   for await (const page of pagesOfSeenPeople(context.db, draft.sourceId)) {
     // The editor asks again at each pause in typing, and stops waiting for the earlier answer.
@@ -43,6 +51,7 @@ export async function draftImpact(
     for (const [account, person] of page) {
       people++;
       const evaluation = profile.evaluate(person);
+      if (!evaluation.known || evaluation.matches.length === 0) unmatched++;
       if (!evaluation.known) {
         unknown++;
         note(evaluation.cause);
@@ -51,7 +60,12 @@ export async function draftImpact(
       for (const number of new Set(evaluation.matches.map((match) => match.number)))
         matches[number - 1] = (matches[number - 1] ?? 0) + 1;
       const changes = runs ? planGrants(profile, evaluation.matches, accountRef(account), account.grants, book) : [];
-      for (const [side, { role, target, reason = "" }] of shifts(changes, account.grants)) {
+      const shifted = shifts(changes, account.grants, site.now);
+      if (shifted.length > 0 && !decideProtection(source, account, "roles", site).allowed) {
+        protectedPeople++;
+        continue;
+      }
+      for (const [side, { role, target, reason = "" }] of shifted) {
         const shift = roles.get(role.name) ?? { id: role.name, name: role.name, gained: 0, lost: 0 };
         roles.set(role.name, shift);
         const place = ++shift[side];
@@ -61,15 +75,23 @@ export async function draftImpact(
     }
   }
   const warnings = rowWarnings(definition, { people: people - unknown, groups, matches }, site);
-  return { people, unknown, matches, roles: [...roles.values()], warnings, notes: [...notes], behindBar };
+  const shutOut = definition.enabled && definition.requireMatchToSignIn ? unmatched : 0;
+  const counts = { people, unknown, shutOut, protectedPeople, matches };
+  return { ...counts, roles: [...roles.values()], warnings, notes: [...notes], behindBar };
 }
 
 /** The changes that alter whether a role is held. One grant more or less beside another makes no difference. */
-function shifts(changes: readonly GrantChange[], held: readonly GrantState[]): ["gained" | "lost", GrantChange][] {
+function shifts(
+  changes: readonly GrantChange[],
+  held: readonly GrantState[],
+  now: string,
+): ["gained" | "lost", GrantChange][] {
   return changes.flatMap((change): ["gained" | "lost", GrantChange][] => {
-    const grants = held.filter((grant) => grant.roleId === change.role.id).length;
+    const grants = held.filter((grant) => grant.roleId === change.role.id && !hasLapsed(grant, now)).length;
     if (change.kind === "grant.add") return grants === 0 ? [["gained", change]] : [];
-    const removals = changes.filter((each) => each.kind === "grant.remove" && each.role.id === change.role.id);
+    const removals = changes.filter(
+      (each) => each.kind === "grant.remove" && each.role.id === change.role.id && !hasLapsed(each.before, now),
+    );
     return removals[0] === change && removals.length === grants ? [["lost", change]] : [];
   });
 }

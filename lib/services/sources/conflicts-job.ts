@@ -48,6 +48,9 @@ export const linkConflictsJob: JobKind<JobRequests["link-conflicts"]> = {
             refused: "The account it collided with is gone, so the next sync or sign-in creates one.",
           };
         const changes = planConflictLink(plan, conflict, person, account);
+        if (changes.some((change) => change.kind === "identity.unlink")) {
+          warn("Someone takes over the account of an entry that left. Check that they are the same person.");
+        }
         const gained = changes.flatMap(
           (change) => (change.kind === "grant.add" && plan.roles.get(change.role.id)) || [],
         );

@@ -8,7 +8,7 @@ import type { SourcePerson } from "@/lib/model/directory";
 import { Problem } from "@/lib/model/errors";
 import { type ListQuery, type Page, paged } from "@/lib/model/listing";
 import type { resolveConflictInput } from "@/lib/model/source";
-import { sourceRef } from "@/lib/model/world";
+import { type AccountState, type LinkedIdentity, sourceRef } from "@/lib/model/world";
 import { closeConflict, planConflictLink } from "@/lib/rules/mapping/plan-link";
 import { planAccount } from "@/lib/rules/mapping/plan-person";
 import { transact } from "../commit/transact";
@@ -31,6 +31,16 @@ export interface ConflictView extends ConflictValue {
   person: Pick<SourcePerson, "name" | "username" | "email">;
   /** Null once it has been deleted. */
   account: UserRow | null;
+  /** Why the two can never be linked; null when they can. */
+  unlinkable: string | null;
+  /** The account belonged to an entry that has left this source. */
+  ofLeaver: boolean;
+}
+
+function whyUnlinkable(account: AccountState | undefined, identity: LinkedIdentity | undefined): string | null {
+  if (!account) return "That account has been deleted.";
+  if (account.isRoot) return "That account is root, which always signs in locally.";
+  return identity && identity.state !== "gone" ? `That account belongs to ${identity.name}.` : null;
 }
 
 export async function listConflicts(context: Context, sourceId: string, query: ListQuery): Promise<Page<ConflictView>> {
@@ -50,8 +60,11 @@ export async function listConflicts(context: Context, sourceId: string, query: L
     );
     return rows.map(readConflict).map(({ conflict, person: { name, username, email } }) => {
       const account = accounts.find((each) => each.id === conflict.accountId);
+      const identity = account?.identities.find((each) => each.sourceId === sourceId);
       return {
         ...conflict,
+        unlinkable: whyUnlinkable(account, identity),
+        ofLeaver: identity?.state === "gone",
         sourceId,
         person: { name, username, email },
         account: account ? userRow(account, site) : null,

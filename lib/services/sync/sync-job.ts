@@ -8,6 +8,7 @@ import { isProblem, Problem } from "@/lib/model/errors";
 import type { JobRequests } from "@/lib/model/job";
 import { count, quote } from "@/lib/model/names";
 import { type SourceState, sourceRef } from "@/lib/model/world";
+import { planWaitingNames } from "@/lib/rules/mapping/plan-names";
 import { planKnown, planLeaver, planNewcomer, type SourcePlan } from "@/lib/rules/mapping/plan-person";
 import type { JobKind, Planning } from "../jobs/kind";
 import { connectionTo } from "../sources/connection";
@@ -45,6 +46,7 @@ export const syncJob: JobKind<JobRequests["sync"]> = {
     report({ phase: "Planning", done: 0, total });
     const plan = newSourcePlan(site, source, await rememberGroups(context.db, sourceId, reading.groups), planning.warn);
     await claimExistingNames(context.db, plan);
+    plan.waiting = [];
     const unmet = new Map(reading.people.map((person) => [person.externalId, person]));
     // An entry that cannot be read is still there, so its owner has not left.
     const unreadable = new Set(reading.badEntries.flatMap((entry) => [entry.externalId, entry.name]));
@@ -64,6 +66,9 @@ export const syncJob: JobKind<JobRequests["sync"]> = {
       report({ phase: "Planning", done: total - unmet.size, total, message: accounts.at(-1)?.username });
       yield afterNewRoles(plan, items);
     }
+
+    const renamings = planWaitingNames(plan);
+    for (let start = 0; start < renamings.length; start += BATCH) yield renamings.slice(start, start + BATCH);
 
     const conflicts = await loadConflicts(context.db, sourceId);
     const newcomers = [...unmet.values()];

@@ -47,10 +47,11 @@ export default consolePage(["view-console"], async ({ context, id, search, can }
         },
         {
           header: "Account here",
-          cell: ({ account }) =>
+          cell: ({ account, ofLeaver }) =>
             account ? (
               <RowTitle href={`/users/${account.id}`} name={account.username} below={account.email}>
                 {account.roles.some((role) => role.privileged) && <Badge tone="warn">Privileged</Badge>}
+                {ofLeaver && <Badge>Left the source</Badge>}
               </RowTitle>
             ) : (
               <span className="text-muted">Since deleted</span>

@@ -1,0 +1,79 @@
+import type { Change, Item, Ref } from "@/lib/model/change";
+import { nameKey, quote } from "@/lib/model/names";
+import type { SourceState } from "@/lib/model/world";
+
+/** A username or e-mail address that a source gives an account in place of the one it has. */
+export interface Renaming {
+  kind: "usernames" | "emails";
+  target: Ref;
+  from: string | null;
+  to: string | null;
+  /** A name that stays taken is reported when the person's entry has just changed, not on every run. */
+  isNews: boolean;
+}
+
+export interface Names {
+  source: SourceState;
+  /** Account ids by name key. Planning claims names in them as it goes. */
+  usernames: Map<string, string>;
+  emails: Map<string, string>;
+  /** Set by a sync, in which a taken name may yet be let go by someone further down the list. */
+  waiting?: Renaming[];
+}
+
+function holderOf(names: Names, { kind, target, to }: Renaming): string | undefined {
+  const holder = to === null ? undefined : names[kind].get(nameKey(to));
+  return holder === target.id ? undefined : holder;
+}
+
+function changeFor({ source }: Names, { kind, target, from, to }: Renaming): Change {
+  const common = { target, reason: `Changed in ${quote(source.value.name)}.` };
+  return kind === "emails"
+    ? { kind: "account.email", before: { email: from }, after: { email: to }, ...common }
+    : { kind: "account.username", before: { username: from ?? "" }, after: { username: to ?? "" }, ...common };
+}
+
+function claim(names: Names, renaming: Renaming): Change {
+  const { kind, target, from, to } = renaming;
+  if (from !== null) names[kind].delete(nameKey(from));
+  if (to !== null) names[kind].set(nameKey(to), target.id);
+  return changeFor(names, renaming);
+}
+
+export function planRenaming(names: Names, renaming: Renaming): Change[] {
+  if (!holderOf(names, renaming)) return [claim(names, renaming)];
+  names.waiting?.push(renaming);
+  return renaming.isNews && !names.waiting ? [changeFor(names, renaming)] : [];
+}
+
+/** The renamings that had to wait, each after the one that frees its name. The engine refuses those still blocked. */
+export function planWaitingNames(names: Names): Item[] {
+  const unplanned = new Map(names.waiting?.splice(0).map((each) => [`${each.kind} ${each.target.id}`, each]));
+  const items: Item[] = [];
+  for (const first of unplanned.values()) {
+    const chain: Renaming[] = [];
+    for (let next: Renaming | undefined = first; next; next = unplanned.get(`${next.kind} ${holderOf(names, next)}`)) {
+      unplanned.delete(`${next.kind} ${next.target.id}`);
+      chain.push(next);
+    }
+    chain.reverse();
+    if (chain[0] && holderOf(names, chain[0]) === first.target.id) items.push(planExchange(names, first, chain));
+    else for (const renaming of chain) items.push(planLast(names, renaming));
+  }
+  return items;
+}
+
+function planLast(names: Names, renaming: Renaming): Item {
+  return { label: renaming.target.name, changes: planRenaming({ ...names, waiting: undefined }, renaming) };
+}
+
+/** People who take each other's names. One steps aside first, and it is all or nothing, so nobody is left aside. */
+function planExchange(names: Names, first: Renaming, ring: readonly Renaming[]): Item {
+  const aside = first.kind === "emails" ? null : first.target.id;
+  const reason = "Set aside while names are exchanged.";
+  const changes = [
+    { ...claim(names, { ...first, to: aside }), reason },
+    ...ring.map((each) => claim(names, each === first ? { ...first, from: aside } : each)),
+  ];
+  return { label: first.target.name, changes, whole: true };
+}
