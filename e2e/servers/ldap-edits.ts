@@ -1,0 +1,24 @@
+import { Attribute, Change, type Client } from "ldapts";
+import { groupDn, personDn } from "./openldap";
+
+/** What a directory's administrator does between syncs. */
+export function editDirectory(client: Client) {
+  const set = (dn: string, type: string, values: string[]) =>
+    client.modify(dn, new Change({ operation: "replace", modification: new Attribute({ type, values }) }));
+  return {
+    client,
+    /** No values removes the attribute. */
+    set: (uid: string, type: string, ...values: string[]) => set(personDn(uid), type, values),
+    members: (cn: string, uids: string[]) =>
+      set(groupDn(cn), "member", uids.length > 0 ? uids.map((uid) => personDn(uid)) : [""]),
+    add: (uid: string, more: Record<string, string> = {}) =>
+      client.add(personDn(uid), {
+        ...{ objectClass: "inetOrgPerson", uid, cn: uid, sn: uid },
+        ...{ mail: `${uid}@example.test`, userPassword: `password-${uid}`, ...more },
+      }),
+    rename: (uid: string, to: string) => client.modifyDN(personDn(uid), personDn(to)),
+    async remove(...uids: string[]) {
+      for (const uid of uids) await client.del(personDn(uid));
+    },
+  };
+}

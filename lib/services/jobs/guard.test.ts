@@ -1,0 +1,119 @@
+import { expect, test } from "vitest";
+import { campusProfile, crowd, newCampus } from "@/e2e/fixtures/campus";
+import { groupDn } from "@/e2e/servers/openldap";
+import { confirmJob, driveJob, stopJob } from "./control";
+
+async function campusOf(size, editors, more = {}) {
+  const campus = await newCampus({ people: crowd(size), groups: { editors: crowd(editors) }, ...more });
+  await campus.sync();
+  return { ...campus, drop: (amount) => campus.ldap.members("editors", crowd(editors).slice(amount)) };
+}
+
+async function expectHeld(campus, holds) {
+  const before = await campus.roles();
+  const job = await campus.sync();
+  expect(job).toMatchObject({ state: "held", summary: { holds, applied: 0 } });
+  expect(await campus.roles()).toEqual(before);
+  return job;
+}
+
+test("a source that returns nobody is held, however small", async () => {
+  const campus = await campusOf(2, 2);
+  await campus.ldap.remove("p0", "p1");
+  await expectHeld(campus, ["The source returned nobody, though it has 2 accounts here."]);
+});
+
+test("a source that returns no groups is held on every run, until it is released", async () => {
+  const campus = await campusOf(2, 2);
+  await campus.ldap.client.del(groupDn("editors"));
+  const holds = ["The source returned no groups, though it had 1."];
+  await stopJob(campus.root, await expectHeld(campus, holds));
+  await campus.confirm(await expectHeld(campus, holds), true);
+  expect(await campus.holders("editor")).toEqual([]);
+  expect((await campus.sync()).state).toBe("done");
+});
+
+test("the last holder of a privileged role is kept, unless someone takes over", async () => {
+  const profiles = [campusProfile({ rows: [{ equals: "editors", role: "administrator" }] })];
+  const campus = await campusOf(2, 1, { profiles });
+  await campus.drop(1);
+  await expectHeld(campus, ["It would take the last granted holder from the privileged role “administrator”."]);
+  await campus.ldap.members("editors", ["p1"]);
+  await campus.sync();
+  expect(await campus.holders("administrator")).toEqual(["admin", "p1"]);
+});
+
+test.each([
+  [9, 9, "done"],
+  [10, 50, "done"],
+  [10, 49, "held"],
+])("taking a role from %i of %i holders is %s", async (lost, holders, state) => {
+  const campus = await campusOf(holders, holders);
+  await campus.drop(lost);
+  expect((await campus.sync()).state).toBe(state);
+  expect(await campus.holders("editor")).toHaveLength(state === "held" ? holders : holders - lost);
+});
+
+test("many leavers are held by accounts and entries, and the numbers are settings", async () => {
+  const campus = await campusOf(20, 0);
+  await campus.ldap.remove(...crowd(10));
+  await expectHeld(campus, [
+    "It would block 10 of 20 active accounts (50%).",
+    "It would lose 10 of 20 directory entries (50%).",
+  ]);
+  await campus.configure({ settings: { guard: { percent: 50 } } });
+  expect((await campus.sync()).summary.counts["account.status"]).toBe(10);
+});
+
+test("grants spread over small roles, and one role among many grants, are each held", async () => {
+  const teams = Object.fromEntries(crowd(10).map((uid) => [`team-${uid}`, [uid]]));
+  const profiles = [campusProfile({ createRoles: true, rows: [{ regex: ".+", fromMatch: true }] })];
+  const campus = await campusOf(50, 0, { groups: { ...teams, choir: crowd(10), staff: [] }, profiles });
+  for (const team of Object.keys(teams)) await campus.ldap.members(team, []);
+  await campus.confirm(await expectHeld(campus, ["It would revoke 10 of 20 grants from this source (50%)."]), true);
+  await campus.ldap.members("staff", crowd(50));
+  await campus.sync();
+  await campus.ldap.members("choir", []);
+  await expectHeld(campus, ["It would remove 10 of 10 holders of “choir” (100%)."]);
+});
+
+const DRAIN = expect.arrayContaining([
+  "It would remove 12 of 30 holders of “editor” (40%), counting 6 in the last 24 hours.",
+]);
+
+test("a slow drain is caught within the window, and not after it", async () => {
+  const campus = await campusOf(30, 30);
+  await campus.drop(6);
+  await campus.sync();
+  await campus.drop(12);
+  await expectHeld(campus, DRAIN);
+  await campus.db.removal.updateMany({ data: { at: new Date(Date.now() - 25 * 3_600_000) } });
+  expect((await campus.sync()).state).toBe("done");
+});
+
+test("a run that a person previewed does not count towards a drain", async () => {
+  const campus = await campusOf(30, 30);
+  await campus.drop(6);
+  await campus.confirm(await campus.sync({ confirmed: false }));
+  await campus.drop(12);
+  expect((await campus.sync()).state).toBe("done");
+});
+
+test("a sign-in past the limit goes without the role, and leaves the grant for review", async () => {
+  const roles = [{ name: "reader", permissions: ["view-history"] }];
+  const profiles = [campusProfile({ rows: [{ equals: "editors", role: "reader" }] })];
+  const campus = await campusOf(5, 5, { roles, profiles, settings: { guard: { minimum: 2 } } });
+  await campus.drop(2);
+  await campus.signIn("p0");
+  expect((await campus.signIn("p1")).permissions).not.toContain("view-history");
+  expect((await campus.signIn("p2")).permissions).toContain("view-history");
+  expect(await campus.holders("reader")).toEqual(["p1", "p2", "p3", "p4"]);
+
+  const { id } = await campus.db.job.findFirstOrThrow({ where: { kind: "profile-run" } });
+  expect((await driveJob(campus.root, id)).state).toBe("held");
+  const manager = await campus.addUser("manager", ["role-manager"]);
+  await expect(confirmJob(manager, { id, release: true })).rejects.toThrow("administer-sources");
+  await expect(campus.confirm({ id })).rejects.toThrow("Release or discard");
+  await campus.confirm({ id }, true);
+  expect(await campus.holders("reader")).toEqual(["p2", "p3", "p4"]);
+});
