@@ -1,7 +1,9 @@
 import { z } from "zod";
 import { CANCEL_METHODS } from "./account";
 import type { ChangeKind } from "./change";
-import { listQuerySchema, optional, userFilterSchema } from "./listing";
+import type { ImportRequest } from "./import";
+import { listQuerySchema, optional, type UserFilter, userFilterSchema } from "./listing";
+import type { Access } from "./permissions";
 
 export const JOB_STATES = [
   "queued",
@@ -48,12 +50,24 @@ export const bulkInput = z.strictObject({
   ]),
 });
 
+export interface UndoRequest {
+  jobId: string;
+  title: string;
+  /** Copied from the job being undone, which decides who may undo it. */
+  access: Access;
+  /** Set when that job's changes were a source's own. */
+  sourceId?: string | undefined;
+}
+
 /** What each kind of job is asked to do. Stored with the job. */
 export interface JobRequests {
   sync: { sourceId: string };
   "profile-run": { sourceId: string; profileId: string };
   "link-conflicts": { sourceId: string };
   bulk: z.output<typeof bulkInput>;
+  import: ImportRequest;
+  export: { filter: UserFilter };
+  undo: UndoRequest;
 }
 export type JobKindName = keyof JobRequests;
 
@@ -62,6 +76,9 @@ export const JOB_KIND_LABELS: Record<JobKindName, string> = {
   "profile-run": "Profile run",
   "link-conflicts": "Linking conflicts",
   bulk: "Bulk action",
+  import: "Import",
+  export: "Export",
+  undo: "Undo",
 };
 
 export interface Progress {
@@ -98,6 +115,8 @@ export interface JobSummary {
   holds: string[];
   removals: Removals;
   read?: { people: number; groups: number };
+  /** For a job that changes nothing: what it found, and the name of the file it made. */
+  result?: { message: string; file?: string };
 }
 
 export const noRemovals = (): Removals => ({ accounts: 0, entries: 0, grants: 0, holders: {} });

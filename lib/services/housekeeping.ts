@@ -6,6 +6,7 @@ import { revokeWhere } from "@/lib/rules/account-changes";
 import { hasLapsed } from "@/lib/rules/holdings";
 import { transact } from "./commit/transact";
 import type { Dependencies } from "./context";
+import { SEALED_PASSWORDS } from "./import/stored-file";
 import { ABANDONED_AFTER_SECONDS } from "./jobs/lease";
 
 const DAY = 86_400_000;
@@ -47,6 +48,8 @@ export async function sweepExpired({ db }: Dependencies): Promise<void> {
     where: { state: "ready", createdAt: daysAgo(PREVIEW_DAYS) },
     data: { state: "discarded", error: `Nobody applied it within ${PREVIEW_DAYS} days.`, finishedAt: now },
   });
+  // An import that never reached its preview still holds its file's passwords, encrypted.
+  await db.jobAttachment.deleteMany({ where: { name: SEALED_PASSWORDS, job: { state: { notIn: RUNNING_STATES } } } });
   // The history keeps what was done. A job's own list is needed only to review, retry or undo it.
   const old = {
     state: { notIn: [...RUNNING_STATES, ...WAITING_STATES] },

@@ -1,32 +1,16 @@
-import type { Db } from "@/lib/db/client";
 import { jsonValue, recordset } from "@/lib/db/sql";
-import type { Change, Item } from "@/lib/model/change";
+import type { Item } from "@/lib/model/change";
 import { Problem } from "@/lib/model/errors";
 import type { Site } from "@/lib/model/world";
 import { transact } from "../commit/transact";
 import type { Context } from "../context";
+import { loadItems } from "./items";
 import { kindOf } from "./kinds";
 import type { Lease } from "./lease";
 import type { Job } from "./record";
 
 /** Items to a transaction: enough to be quick, few enough that sign-ins never wait long for the write lock. */
 export const CHUNK = 500;
-
-interface StoredItem {
-  position: number;
-  label: string;
-  outcome: string;
-  cause: string | null;
-  changes: Change[];
-}
-
-export async function loadItems(db: Db, jobId: string, after: number, upTo: number): Promise<StoredItem[]> {
-  const [row] = await db.$queryRaw<{ items: string | null }[]>`
-    SELECT json_agg(r)::text AS items FROM (
-      SELECT position, label, outcome, cause, changes FROM job_item
-      WHERE job_id = ${jobId}::uuid AND position > ${after} AND position <= ${upTo} ORDER BY position) r`;
-  return JSON.parse(row?.items ?? "[]");
-}
 
 export function checkBasis(job: Job, site: Site): void {
   if (job.basis === null || job.basis === kindOf(job).basis?.(job.request, site)) return;

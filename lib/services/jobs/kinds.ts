@@ -3,6 +3,9 @@ import { bulkJob } from "../bulk/bulk-job";
 import { linkConflictsJob } from "../sources/conflicts-job";
 import { profileRunJob } from "../sync/profile-run-job";
 import { syncJob } from "../sync/sync-job";
+import { exportJob } from "../export/export-job";
+import { importJob } from "../import/import-job";
+import { undoJob } from "../undo/undo-job";
 import type { JobKind } from "./kind";
 
 const KINDS: { [Name in JobKindName]: JobKind<JobRequests[Name]> } = {
@@ -10,6 +13,9 @@ const KINDS: { [Name in JobKindName]: JobKind<JobRequests[Name]> } = {
   "profile-run": profileRunJob,
   "link-conflicts": linkConflictsJob,
   bulk: bulkJob,
+  import: importJob,
+  export: exportJob,
+  undo: undoJob,
 };
 
 /** A stored request is JSON of the shape its kind was started with. */

@@ -1,0 +1,10 @@
+import { consoleRoute } from "@/lib/auth/route";
+import { uploadOf } from "@/lib/auth/upload";
+import { importOptionsSchema } from "@/lib/model/import";
+import { FILE_LIMIT_BYTES } from "@/lib/model/import-columns";
+import { startImport } from "@/lib/services/import/start";
+
+export const POST = consoleRoute(["administer-users"], async ({ context, request }) => {
+  const { bytes, options } = await uploadOf(request, importOptionsSchema, FILE_LIMIT_BYTES);
+  return { id: await startImport(context, bytes, options) };
+});

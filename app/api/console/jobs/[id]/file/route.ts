@@ -1,0 +1,13 @@
+import { consoleRoute, download } from "@/lib/auth/route";
+import { exportedFile } from "@/lib/services/export/export-job";
+
+export const GET = consoleRoute(["view-console"], async ({ context, id }) => {
+  const { name, text } = await exportedFile(context, id);
+  return download(
+    name,
+    "text/csv",
+    (async function* () {
+      yield text;
+    })(),
+  );
+});

@@ -1,0 +1,137 @@
+import { BY_PERSON, FIELD_VALUE_LIMIT, FIELD_VALUES_LIMIT, type Fields, fieldValues, type Status } from "@/lib/model/account";
+import type { Change, Item } from "@/lib/model/change";
+import { isProblem, Problem } from "@/lib/model/errors";
+import type { ImportRequest, ImportRow } from "@/lib/model/import";
+import { parseStatus, splitList } from "@/lib/model/import-columns";
+import { emailError, nameError, nameKey, quote, textError } from "@/lib/model/names";
+import { AUTHENTICATED_ID } from "@/lib/model/role";
+import { type AccountState, accountRef, type RoleState, type Site } from "@/lib/model/world";
+import { grantByHand, revokeWhere, setFields, setStatus, statusSetByPerson } from "./account-changes";
+import { heldRoles } from "./holdings";
+import { mergeFields } from "./judge/evolve";
+
+/** What became of a row's password: a new hash, a reason it will not do, or nothing when it is the present one. */
+export type ImportedPassword = { hash: string } | { fault: string } | undefined;
+
+interface Wanted {
+  username: string;
+  /** Undefined leaves a value as it is. */
+  email: string | null | undefined;
+  status: Status | undefined;
+  roles: RoleState[] | undefined;
+  fields: Fields;
+  passwordHash: string | undefined;
+}
+
+/** Turns rows into items, in file order. A bad row becomes a refused item, and the others go on. */
+export class ImportPlanner {
+  private readonly roles: Map<string, RoleState>;
+  private readonly firstLines = new Map<string, number>();
+
+  constructor(
+    private readonly site: Site,
+    private readonly request: ImportRequest,
+    private readonly actorName: string,
+    private readonly newId: () => string,
+  ) {
+    this.roles = new Map([...site.roles.values()].map((role) => [nameKey(role.name), role]));
+  }
+
+  plan(row: ImportRow, account: AccountState | undefined, password: ImportedPassword): Item {
+    const { username = "" } = row.cells;
+    const named = !row.fault && nameError("", username) === null;
+    const label = named ? `Line ${row.line}: ${username}` : `Line ${row.line}`;
+    try {
+      const wanted = this.read(row, password);
+      const reason = `Line ${row.line} of ${quote(this.request.fileName)}.`;
+      const changes = account ? this.update(account, wanted) : this.create(wanted);
+      for (const change of changes) change.reason = reason;
+      return { label, changes };
+    } catch (error) {
+      if (isProblem(error)) return { label, changes: [], refused: error.message };
+      throw error;
+    }
+  }
+
+  private read({ line, cells, fault }: ImportRow, password: ImportedPassword): Wanted {
+    const { username = "", email, status } = cells;
+    refuseIf(fault ?? nameError("The username", username));
+    const firstLine = this.firstLines.get(nameKey(username));
+    if (firstLine) refuseIf(`This username is already on line ${firstLine}.`);
+    this.firstLines.set(nameKey(username), line);
+
+    // Neither cell is quoted back: in a row whose columns have slipped, it could be the password.
+    if (email && emailError(email)) refuseIf("The e-mail cell is not an e-mail address.");
+    const parsedStatus = status ? parseStatus(status, this.request.statusHeader) : undefined;
+    if (parsedStatus === null) refuseIf("The status cell is not understood. Write active or blocked.");
+    if (password && "fault" in password) refuseIf(password.fault);
+    return {
+      username,
+      email: email || (email === "" && this.request.blanksClear ? null : undefined),
+      status: parsedStatus ?? undefined,
+      roles: cells.roles === undefined ? undefined : this.readRoles(cells.roles),
+      fields: this.readFields(cells),
+      passwordHash: password && "hash" in password ? password.hash : undefined,
+    };
+  }
+
+  private readRoles(cell: string): RoleState[] {
+    const names = splitList(cell, (whole) => this.roles.has(nameKey(whole)));
+    const roles = names.flatMap((name) => {
+      const role = this.roles.get(nameKey(name));
+      if (!role && nameKey(name) !== "authenticated user") refuseIf(`There is no role called ${quote(name)}.`);
+      return role && role.id !== AUTHENTICATED_ID ? [role] : [];
+    });
+    return [...new Set(roles)];
+  }
+
+  private readFields(cells: ImportRow["cells"]): Fields {
+    const fields: Fields = {};
+    for (const { key, label, multiple } of this.site.settings.profileFields) {
+      const cell = cells[`field:${key}`];
+      if (cell === undefined || (cell === "" && !this.request.blanksClear)) continue;
+      const values = multiple ? splitList(cell, () => false) : [cell].filter(Boolean);
+      if (values.length > FIELD_VALUES_LIMIT) refuseIf(`${quote(label)} has more than ${FIELD_VALUES_LIMIT} values.`);
+      for (const value of values) refuseIf(textError(quote(label), value, FIELD_VALUE_LIMIT));
+      fields[key] = values;
+    }
+    return fields;
+  }
+
+  private create({ username, email = null, status = "active", roles = [], fields, passwordHash }: Wanted): Change[] {
+    const target = { id: this.newId(), name: username };
+    const after = { username, email, ...statusSetByPerson(status), localPassword: true, fields: mergeFields({}, fields) };
+    return [
+      { kind: "account.create", target, before: null, after, hidden: passwordHash ? { passwordHash } : undefined },
+      ...roles.flatMap((role) => grantByHand(target, [], role, this.actorName)),
+    ];
+  }
+
+  private update(account: AccountState, { email, status, roles, fields, passwordHash }: Wanted): Change[] {
+    const target = accountRef(account);
+    const changes: Change[] = [];
+    if (email !== undefined && email !== account.email) {
+      changes.push({ kind: "account.email", target, before: { email: account.email }, after: { email } });
+    }
+    // Compared by status alone, or importing an export would turn a source's block into a person's.
+    if (status && status !== account.status) changes.push(...setStatus(account, status));
+    // An export gives the first value of a field that once took several, and that must not count as an edit.
+    const differing = Object.entries(fields).filter(([key, values]) => this.isMultiple(key) || values[0] !== fieldValues(account.fields, key)[0]);
+    changes.push(...setFields(target, account.fields, Object.fromEntries(differing)));
+    if (passwordHash) changes.push({ kind: "account.password", target, before: null, after: null, hidden: { passwordHash } });
+    if (!roles) return changes;
+
+    const held = heldRoles(account, this.site);
+    for (const role of roles) if (!held.includes(role)) changes.push(...grantByHand(target, account.grants, role, this.actorName));
+    const unlisted = (grant: AccountState["grants"][number]) => grant.origin === BY_PERSON && !roles.some((role) => role.id === grant.roleId);
+    return this.request.removeRoles ? [...changes, ...revokeWhere(account, this.site, unlisted)] : changes;
+  }
+
+  private isMultiple(key: string): boolean {
+    return this.site.settings.profileFields.some((field) => field.key === key && field.multiple);
+  }
+}
+
+function refuseIf(reason: string | null | undefined): void {
+  if (reason) throw new Problem("invalid", reason);
+}

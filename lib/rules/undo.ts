@@ -1,0 +1,90 @@
+import type { Change, Item } from "@/lib/model/change";
+import { quote } from "@/lib/model/names";
+import { same } from "@/lib/model/same";
+import type { AccountState, Site } from "@/lib/model/world";
+import { isFromSource } from "./account-changes";
+
+export interface Since {
+  site: Site;
+  accounts: ReadonlyMap<string, AccountState>;
+  /** Accounts that someone has signed in to, or been given a password for, since the job. */
+  used: ReadonlySet<string>;
+  warn(message: string): void;
+}
+
+/** The item that takes an applied one back. Each change expects what the job left, so the engine skips anything else. */
+export function undoItem({ label, changes }: Item, since: Since): Item {
+  if (changes.some((change) => change.kind === "account.delete")) {
+    return { label, changes: [], refused: "A deleted account cannot be brought back." };
+  }
+  const created = new Set(changes.flatMap((change) => (change.kind === "account.create" ? [change.target.id] : [])));
+  // What hangs on an account goes with it. Grants are taken one by one, so that the history shows when each ended.
+  const apart = (change: Change) => !created.has(change.target.id) || change.kind === "account.create" || change.kind === "grant.add";
+  const reversed = changes.filter(apart).toReversed().flatMap((change) => reverse(change, since));
+  const refused = changes.flatMap((change) => whyNotReverse(change, changes, since) ?? [])[0];
+  return { label, changes: reversed, refused };
+}
+
+function reverse(change: Change, { warn }: Since): Change[] {
+  const { target } = change;
+  switch (change.kind) {
+    case "account.create":
+      return [{ kind: "account.delete", target, before: change.after, after: null }];
+    case "account.username":
+    case "account.email":
+    case "account.status":
+    case "account.fields":
+    case "account.local-password":
+    case "protection.user":
+    case "grant.update":
+      return [{ ...change, before: change.after, after: change.before, reason: undefined } as Change];
+    case "account.cancel":
+      return [{ kind: "account.status", target, before: change.after, after: change.before }];
+    case "grant.add":
+      return [{ kind: "grant.remove", target, role: change.role, before: change.after, after: null }];
+    case "grant.remove":
+      return [{ kind: "grant.add", target, role: change.role, before: null, after: change.before }];
+    case "identity.link":
+      return [{ kind: "identity.unlink", target, source: change.source, before: change.after, after: null }];
+    case "identity.update": {
+      // What the source last said stays on record. Only being taken for absent, or for present, is taken back.
+      const after = { ...change.after, state: change.before.state };
+      return same(after, change.after) ? [] : [{ kind: "identity.update", target, source: change.source, before: change.after, after, hidden: {} }];
+    }
+    case "role.create":
+      return [{ kind: "role.delete", target, before: change.after, after: null }];
+    case "role.delete":
+      return [{ kind: "role.create", target, before: null, after: change.before }];
+    case "conflict.record":
+      return change.before ? [] : [{ kind: "conflict.close", target, before: change.after, after: null }];
+    case "conflict.close":
+      // The next sync or sign-in notes it again if it still holds.
+      return [];
+    default:
+      warn(change.kind === "account.password" ? "A password cannot be undone, and stays as the job set it." : `A change of the kind ${change.kind} cannot be undone.`);
+      return [];
+  }
+}
+
+/** What the engine cannot see from the reversed changes alone, but an undo would destroy. */
+function whyNotReverse(change: Change, item: readonly Change[], { site, accounts, used }: Since): string | null {
+  if (change.kind === "role.create") {
+    const protections = site.roles.get(change.target.id)?.protections ?? [];
+    return protections.length > 0 ? `The role ${quote(change.target.name)} has been protected since.` : null;
+  }
+  const account = accounts.get(change.target.id);
+  if (!account) return null;
+  const name = quote(account.username);
+  if (change.kind === "identity.link") {
+    const given = (grant: AccountState["grants"][number]) =>
+      item.some((each) => each.kind === "grant.add" && each.role.id === grant.roleId && each.after.origin === grant.origin);
+    const later = account.grants.some((grant) => isFromSource(grant, change.source.id, site) && !given(grant));
+    return later ? `${name} has had other roles from this source since.` : null;
+  }
+  if (change.kind !== "account.create") return null;
+  if (used.has(account.id)) return `${name} has been used since, so it is kept.`;
+  const links = item.filter((each) => each.kind === "identity.link").length;
+  const protection = item.find((each) => each.kind === "protection.user")?.after ?? null;
+  const untouched = account.identities.length === links && account.bypass === null && same(account.protection, protection);
+  return untouched ? null : `${name} has had its identities or protections changed since, so it is kept.`;
+}

@@ -1,0 +1,42 @@
+import { seal, unseal } from "@/lib/crypto/seal";
+import { Problem } from "@/lib/model/errors";
+import type { ImportRow } from "@/lib/model/import";
+import type { ImportedPassword } from "@/lib/rules/plan-import";
+import { found } from "../commit/transaction";
+import type { Dependencies } from "../context";
+import { pack, readAttachment, writeAttachment } from "../jobs/attachments";
+
+// The file itself is never kept. Its passwords reach the worker encrypted, and are replaced by hashes there.
+const ROWS = "rows";
+export const SEALED_PASSWORDS = "sealed-passwords";
+const HASHES = "password-hashes";
+
+export type ByLine<Value> = Record<number, Value>;
+
+export async function attachmentsFor({ keys }: Dependencies, rows: ImportRow[], passwords: ByLine<string>) {
+  const sealed = Object.keys(passwords).length > 0 && seal(keys.storage, SEALED_PASSWORDS, JSON.stringify(passwords));
+  return { [ROWS]: await pack(JSON.stringify(rows)), ...(sealed ? { [SEALED_PASSWORDS]: await pack(sealed) } : {}) };
+}
+
+export interface StoredFile {
+  rows: ImportRow[];
+  /** One of these is empty: the passwords before the first preview, their hashes after it. */
+  passwords: ByLine<string>;
+  hashes: ByLine<ImportedPassword>;
+}
+
+export async function loadStoredFile({ db, keys }: Dependencies, jobId: string): Promise<StoredFile> {
+  const rows: ImportRow[] = JSON.parse(found(await readAttachment(db, jobId, ROWS), "file"));
+  const hashes = await readAttachment(db, jobId, HASHES);
+  const sealed = hashes === null ? await readAttachment(db, jobId, SEALED_PASSWORDS) : null;
+  const passwords = sealed && unseal(keys.storage, SEALED_PASSWORDS, sealed);
+  if (hashes === null && !passwords && rows.some((row) => row.hasPassword)) {
+    throw new Problem("invalid", "The file's passwords are no longer kept. Import the file again.");
+  }
+  return { rows, passwords: JSON.parse(passwords ?? "{}"), hashes: JSON.parse(hashes ?? "{}") };
+}
+
+export async function keepOnlyHashes({ db }: Dependencies, jobId: string, hashes: StoredFile["hashes"]): Promise<void> {
+  await writeAttachment(db, jobId, HASHES, JSON.stringify(hashes));
+  await db.jobAttachment.deleteMany({ where: { jobId, name: SEALED_PASSWORDS } });
+}

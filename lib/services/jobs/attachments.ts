@@ -1,0 +1,15 @@
+import { promisify } from "node:util";
+import { gunzip, gzip } from "node:zlib";
+import type { Db } from "@/lib/db/client";
+
+export const pack = async (text: string): Promise<Uint8Array<ArrayBuffer>> => new Uint8Array(await promisify(gzip)(text, { level: 1 }));
+
+export async function readAttachment(db: Db, jobId: string, name: string): Promise<string | null> {
+  const row = await db.jobAttachment.findUnique({ where: { jobId_name: { jobId, name } } });
+  return row && (await promisify(gunzip)(row.content)).toString("utf8");
+}
+
+export async function writeAttachment(db: Db, jobId: string, name: string, text: string): Promise<void> {
+  const content = await pack(text);
+  await db.jobAttachment.upsert({ where: { jobId_name: { jobId, name } }, create: { jobId, name, content }, update: { content }, select: { name: true } });
+}

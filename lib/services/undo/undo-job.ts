@@ -1,0 +1,41 @@
+import type { Db } from "@/lib/db/client";
+import { loadAccounts } from "@/lib/db/load-accounts";
+import { listOf } from "@/lib/db/sql";
+import type { UndoRequest } from "@/lib/model/job";
+import { undoItem } from "@/lib/rules/undo";
+import { loadItems } from "../jobs/items";
+import type { JobKind } from "../jobs/kind";
+import { loadJob } from "../jobs/record";
+import { sourceAuthority } from "../sync/source-plan";
+
+const BATCH = 1000;
+
+export const undoJob: JobKind<UndoRequest> = {
+  access: (request) => request.access,
+  title: (request) => `Undo: ${request.title}`,
+
+  authority({ sourceId }, site, actor) {
+    if (!sourceId) return actor;
+    return { ...sourceAuthority({ sourceId }, site), directedBy: actor.type === "person" ? actor : undefined };
+  },
+
+  async *plan({ context: { db }, site, report, warn }, { jobId }) {
+    // The cursor, not the length of the plan: a cancelled job applied only part of it.
+    const { cursor } = await loadJob(db, jobId);
+    for (let end = cursor; end > 0; end -= BATCH) {
+      report({ phase: "Planning", done: cursor - end, total: cursor });
+      const applied = (await loadItems(db, jobId, end - BATCH, end)).filter((item) => item.outcome === "planned").reverse();
+      const ids = applied.flatMap((item) => item.changes.filter(({ kind }) => kind === "account.create" || kind === "identity.link").map(({ target }) => target.id));
+      const accounts = new Map((await loadAccounts(db, new Set(ids))).map((account) => [account.id, account]));
+      const since = { site, accounts, used: await loadUsed(db, ids), warn };
+      yield applied.map((item) => undoItem(item, since));
+    }
+  },
+};
+
+async function loadUsed(db: Db, accountIds: string[]): Promise<Set<string>> {
+  const rows = await db.$queryRaw<{ id: string }[]>`
+    SELECT a.id::text FROM account a WHERE a.id IN ${listOf(accountIds, "uuid")} AND (a.last_sign_in_at IS NOT NULL
+      OR EXISTS (SELECT FROM audit_entry e WHERE e.target_id = a.id AND e.kind = 'account.password' AND e.outcome = 'done'))`;
+  return new Set(rows.map((row) => row.id));
+}
