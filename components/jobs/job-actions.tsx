@@ -1,7 +1,7 @@
-import { Download } from "lucide-react";
+import { Download, Undo2 } from "lucide-react";
 import { ActionButton, ConfirmButton } from "@/components/ui/action-button";
 import { ButtonLink, buttonClass } from "@/components/ui/button";
-import { confirmJobAction, repeatJobAction, stopJobAction } from "@/lib/actions/jobs";
+import { confirmJobAction, repeatJobAction, stopJobAction, undoJobAction } from "@/lib/actions/jobs";
 import { isRunning } from "@/lib/model/job";
 import { count } from "@/lib/model/names";
 import type { JobView } from "@/lib/services/jobs/list";
@@ -23,6 +23,11 @@ export function JobActions({
       {failures > 0 && !isRunning(state) && (
         <a href={`/api/console/jobs/${id}/failures`} download className={buttonClass()}>
           <Download aria-hidden /> Failures
+        </a>
+      )}
+      {state === "done" && summary.result?.file && (
+        <a href={`/api/console/jobs/${id}/file`} download className={buttonClass("primary")}>
+          <Download aria-hidden /> Download
         </a>
       )}
       {mayControl && <Controls job={job} />}
@@ -99,6 +104,11 @@ function Controls({ job }: { job: JobView }) {
       {state === "done" && failures > 0 && (
         <ActionButton action={repeatJobAction} input={{ id, failuresOnly: true }} goTo="/jobs/:id">
           Retry {count(failures, "failure")}
+        </ActionButton>
+      )}
+      {summary.applied > 0 && (
+        <ActionButton action={undoJobAction} input={{ id }} goTo="/jobs/:id">
+          <Undo2 aria-hidden /> Preview undo
         </ActionButton>
       )}
       {state !== "done" && (

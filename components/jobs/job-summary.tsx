@@ -16,6 +16,7 @@ export function JobVerdict({ job }: { job: JobView }) {
       return (
         <Notice title="This is a preview. Nothing has changed yet.">
           Exactly these changes are applied. Anyone who changes in the meantime is skipped and reported.
+          {(summary.counts["account.delete"] || summary.counts["account.password"]) && " Deleted accounts and changed passwords cannot be undone."}
         </Notice>
       );
     case "held":
@@ -30,7 +31,7 @@ export function JobVerdict({ job }: { job: JobView }) {
           ? "Nothing differs, so nothing was changed."
           : `Applied ${count(summary.applied, "change")}.`;
       return (
-        <Notice tone={notDone > 0 ? "warn" : "good"} title={title}>
+        <Notice tone={notDone > 0 ? "warn" : "good"} title={summary.result?.message ?? title}>
           {notDone > 0 && `${count(notDone, "item")} could not be done; each is listed with its reason.`}
         </Notice>
       );
@@ -74,7 +75,7 @@ export function JobWarnings({ job }: { job: JobView }) {
     times > 1 ? `${warning} (${count(times, "time")})` : warning,
   );
   return lines.length === 0 ? null : (
-    <Notice tone="warn">
+    <Notice tone={job.kind === "import" ? "accent" : "warn"}>
       <Lines lines={lines} />
     </Notice>
   );

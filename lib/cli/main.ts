@@ -1,4 +1,7 @@
-import { Command, CommanderError } from "commander";
+import { usersExport, usersImport } from "./commands/import";
+import { jobsList, jobsUndo } from "./commands/jobs";
+import { STATUSES } from "@/lib/model/account";
+import { Command, CommanderError, Option } from "commander";
 import { log } from "@/lib/config/log";
 import { isProblem } from "@/lib/model/errors";
 import { check } from "./commands/check";
@@ -40,6 +43,26 @@ program
 
 const users = program.command("users").description("work with accounts");
 users.command("list").description("list every account with its roles").action(usersList);
+users
+  .command("import <file>")
+  .description("create and update accounts from CSV, TSV or .xlsx")
+  .option(...DRY_RUN)
+  .option("--encoding <name>", "read the text in this encoding, such as windows-1250")
+  .option("--remove-roles", "take away hand-made grants that a row does not list")
+  .option("--blanks-clear", "let a blank cell clear an e-mail address or profile field")
+  .action(usersImport);
+users
+  .command("export")
+  .description("write accounts as CSV to standard output")
+  .option("--search <text>", "only those whose username or e-mail contains this")
+  .option("--role <name>", "only holders of this role")
+  .option("--source <name>", "only those linked to this source")
+  .addOption(new Option("--status <status>", "only those with this status").choices(STATUSES))
+  .action(usersExport);
+
+const jobs = program.command("jobs").description("work with long-running jobs");
+jobs.command("list").description("list the 50 newest jobs").action(jobsList);
+jobs.command("undo <id>").description("reverse what a job applied").option(...DRY_RUN).action(jobsUndo);
 
 program
   .command("check <actor> <targets...>")

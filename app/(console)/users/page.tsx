@@ -1,4 +1,6 @@
-import { Plus, Users } from "lucide-react";
+import { ActionButton } from "@/components/ui/action-button";
+import { exportUsersAction } from "@/lib/actions/jobs";
+import { Download, Plus, Upload, Users } from "lucide-react";
 import { PickerFilter, SearchBox, SelectFilter } from "@/components/table/filters";
 import { ButtonLink } from "@/components/ui/button";
 import { EmptyState, Page } from "@/components/ui/layout";
@@ -19,10 +21,19 @@ export default consolePage(["view-console"], async ({ context, search, can }) =>
     optionById(context, "roles", filter.role),
     filter.source === "local" ? LOCAL : optionById(context, "sources", filter.source),
   ]);
-  const actions = can("administer-users") && (
+  const adding = can("administer-users") && (
     <ButtonLink href="/users/new" look="primary">
       <Plus aria-hidden /> New user
     </ButtonLink>
+  );
+  const actions = (
+    <>
+      <ActionButton action={exportUsersAction} input={filter} goTo="/jobs/:id" disabled={page.total === 0}>
+        <Download aria-hidden /> Export
+      </ActionButton>
+      {adding && <ButtonLink href="/users/import"><Upload aria-hidden /> Import</ButtonLink>}
+      {adding}
+    </>
   );
   return (
     <Page title="Users" actions={actions}>
@@ -31,7 +42,7 @@ export default consolePage(["view-console"], async ({ context, search, can }) =>
         filter={filter}
         mayEdit={can("administer-users")}
         mayAssign={can("assign-roles", "administer-roles")}
-        empty={<EmptyState icon={Users} title="There are no accounts yet" action={actions} />}
+        empty={<EmptyState icon={Users} title="There are no accounts yet" action={adding} />}
         toolbar={
           <>
             <SearchBox label="Search username or e-mail" />
