@@ -14,14 +14,39 @@ import { upload } from "./upload";
 
 const schema = z.object({ columns: z.array(z.string()), removeRoles: z.boolean(), blanksClear: z.boolean() });
 
-const TARGETS = { "": "Leave out", username: "Username", email: "E-mail", status: "Status", roles: "Roles", password: "Password" };
+const TARGETS = {
+  "": "Leave out",
+  username: "Username",
+  email: "E-mail",
+  status: "Status",
+  roles: "Roles",
+  password: "Password",
+};
 
-export function ColumnsForm({ file, encoding, inspection, fields }: { file: File; encoding?: string | undefined; inspection: Inspection; fields: ProfileField[] }) {
+export function ColumnsForm({
+  file,
+  encoding,
+  inspection,
+  fields,
+}: {
+  file: File;
+  encoding?: string | undefined;
+  inspection: Inspection;
+  fields: ProfileField[];
+}) {
   const form = useActionForm({
     schema,
-    values: { columns: inspection.columns.map((column) => column.target ?? ""), removeRoles: false, blanksClear: false },
+    values: {
+      columns: inspection.columns.map((column) => column.target ?? ""),
+      removeRoles: false,
+      blanksClear: false,
+    },
     action: ({ columns, ...options }) =>
-      upload<{ id: string }>("start", file, { ...options, encoding, columns: columns.map((target) => (target || null) as ColumnTarget | null) }).then(
+      upload<{ id: string }>("start", file, {
+        ...options,
+        encoding,
+        columns: columns.map((target) => (target || null) as ColumnTarget | null),
+      }).then(
         ({ id }): Result<string> => ({ ok: true, value: id }),
         ({ message }: Error): Result<string> => ({ ok: false, code: "invalid", message }),
       ),
@@ -37,24 +62,51 @@ export function ColumnsForm({ file, encoding, inspection, fields }: { file: File
           {ambiguity}
         </Notice>
       ))}
-      <Section title="Columns" about="Rows are matched to accounts by username. A column that is left out changes nothing." flush>
+      <Section
+        title="Columns"
+        about="Rows are matched to accounts by username. A column that is left out changes nothing."
+        flush
+      >
         <Table
           label="Columns"
-          rows={inspection.columns.map((column, index) => ({ ...column, index, name: column.header || `Column ${index + 1}` }))}
+          rows={inspection.columns.map((column, index) => ({
+            ...column,
+            index,
+            name: column.header || `Column ${index + 1}`,
+          }))}
           rowKey={({ index }) => String(index)}
           columns={[
             { header: "In the file", cell: ({ name }) => <bdi className="font-medium">{name}</bdi> },
             {
               header: "For example",
-              cell: ({ samples, index }) => <span className="text-xs text-muted [overflow-wrap:anywhere]">{samples && targets[index] !== "password" ? samples.join(" · ") : "Not shown"}</span>,
+              cell: ({ samples, index }) => (
+                <span className="text-xs text-muted [overflow-wrap:anywhere]">
+                  {samples && targets[index] !== "password" ? samples.join(" · ") : "Not shown"}
+                </span>
+              ),
             },
-            { header: "Holds", cell: ({ name, index }) => <div className="w-40"><SelectField name={`columns.${index}`} label={`${name} holds`} bare options={options} /></div> },
+            {
+              header: "Holds",
+              cell: ({ name, index }) => (
+                <div className="w-40">
+                  <SelectField name={`columns.${index}`} label={`${name} holds`} bare options={options} />
+                </div>
+              ),
+            },
           ]}
         />
       </Section>
       <Section title="Options">
-        <CheckboxField name="removeRoles" label="Take away roles that are not listed" help="Only grants made by hand. Otherwise an import only adds roles." />
-        <CheckboxField name="blanksClear" label="A blank cell clears the value" help="For e-mail and profile fields. A blank password never changes one." />
+        <CheckboxField
+          name="removeRoles"
+          label="Take away roles that are not listed"
+          help="Only grants made by hand. Otherwise an import only adds roles."
+        />
+        <CheckboxField
+          name="blanksClear"
+          label="A blank cell clears the value"
+          help="For e-mail and profile fields. A blank password never changes one."
+        />
       </Section>
       <FormActions>
         <Submit>Preview import</Submit>

@@ -20,7 +20,9 @@ interface Chosen {
 
 export function ImportForm({ fields }: { fields: ProfileField[] }) {
   const [chosen, setChosen] = useState<Chosen>();
-  const { mutate, data, error, isPending, submittedAt } = useMutation({ mutationFn: ({ file, encoding }: Chosen) => upload<Inspection>("inspect", file, { encoding }) });
+  const { mutate, data, error, isPending, submittedAt } = useMutation({
+    mutationFn: ({ file, encoding }: Chosen) => upload<Inspection>("inspect", file, { encoding }),
+  });
   const choose = (next: Chosen) => {
     setChosen(next);
     mutate(next);
@@ -31,7 +33,11 @@ export function ImportForm({ fields }: { fields: ProfileField[] }) {
 
   return (
     <div className="space-y-4">
-      <Section title="File" about={`CSV, TSV or .xlsx with a header row; up to ${ROW_LIMIT.toLocaleString("en")} rows and ${FILE_LIMIT_BYTES / 1024 / 1024} MB.`} actions={isPending && <Spinner />}>
+      <Section
+        title="File"
+        about={`CSV, TSV or .xlsx with a header row; up to ${ROW_LIMIT.toLocaleString("en")} rows and ${FILE_LIMIT_BYTES / 1024 / 1024} MB.`}
+        actions={isPending && <Spinner />}
+      >
         <input
           type="file"
           aria-label="File to import"
@@ -45,7 +51,12 @@ export function ImportForm({ fields }: { fields: ProfileField[] }) {
             <label htmlFor={id} className="font-medium">
               Encoding
             </label>
-            <select id={id} className="control" value={encoding} onChange={({ target }) => choose({ file: chosen.file, encoding: target.value || undefined })}>
+            <select
+              id={id}
+              className="control"
+              value={encoding}
+              onChange={({ target }) => choose({ file: chosen.file, encoding: target.value || undefined })}
+            >
               {!encoding && <option value="">Detect it</option>}
               {Object.entries(ENCODINGS).map(([name, label]) => (
                 <option key={name} value={name}>

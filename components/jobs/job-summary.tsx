@@ -16,7 +16,8 @@ export function JobVerdict({ job }: { job: JobView }) {
       return (
         <Notice title="This is a preview. Nothing has changed yet.">
           Exactly these changes are applied. Anyone who changes in the meantime is skipped and reported.
-          {(summary.counts["account.delete"] || summary.counts["account.password"]) && " Deleted accounts and changed passwords cannot be undone."}
+          {(summary.counts["account.delete"] || summary.counts["account.password"]) &&
+            " Deleted accounts and changed passwords cannot be undone."}
         </Notice>
       );
     case "held":

@@ -12,4 +12,6 @@ export const confirmJobAction = action(["view-console"], confirmJobInput, confir
 export const stopJobAction = action(["view-console"], idInput, stopJob);
 export const repeatJobAction = action(["view-console"], idInput.extend({ failuresOnly: z.boolean() }), repeatJob);
 export const undoJobAction = action(["view-console"], idInput, undoJobById);
-export const exportUsersAction = action(["view-console"], userFilterSchema, (context, filter) => startJob(context, "export", { filter }));
+export const exportUsersAction = action(["view-console"], userFilterSchema, (context, filter) =>
+  startJob(context, "export", { filter }),
+);

@@ -1,12 +1,12 @@
-import { usersExport, usersImport } from "./commands/import";
-import { jobsList, jobsUndo } from "./commands/jobs";
-import { STATUSES } from "@/lib/model/account";
 import { Command, CommanderError, Option } from "commander";
 import { log } from "@/lib/config/log";
+import { STATUSES } from "@/lib/model/account";
 import { isProblem } from "@/lib/model/errors";
 import { check } from "./commands/check";
 import { configApply } from "./commands/config";
 import { demo } from "./commands/demo";
+import { usersExport, usersImport } from "./commands/import";
+import { jobsList, jobsUndo } from "./commands/jobs";
 import { profilesTry } from "./commands/profiles";
 import { recover } from "./commands/recover";
 import { start } from "./commands/start";
@@ -62,7 +62,11 @@ users
 
 const jobs = program.command("jobs").description("work with long-running jobs");
 jobs.command("list").description("list the 50 newest jobs").action(jobsList);
-jobs.command("undo <id>").description("reverse what a job applied").option(...DRY_RUN).action(jobsUndo);
+jobs
+  .command("undo <id>")
+  .description("reverse what a job applied")
+  .option(...DRY_RUN)
+  .action(jobsUndo);
 
 program
   .command("check <actor> <targets...>")

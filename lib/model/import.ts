@@ -2,12 +2,17 @@ import { z } from "zod";
 import { type ColumnTarget, ENCODINGS } from "./import-columns";
 import { storable } from "./names";
 
-const columnTarget = z.string().regex(/^(username|email|status|roles|password|field:\w+)$/) as unknown as z.ZodType<ColumnTarget>;
+const columnTarget = z
+  .string()
+  .regex(/^(username|email|status|roles|password|field:\w+)$/) as unknown as z.ZodType<ColumnTarget>;
 
 export const importOptionsSchema = z.strictObject({
   fileName: z.string().transform((name) => storable(name.slice(0, 100))),
   /** Overrides the encoding that was detected. */
-  encoding: z.string().refine((name) => Object.hasOwn(ENCODINGS, name), `The encoding is one of: ${Object.keys(ENCODINGS).join(", ")}.`).optional(),
+  encoding: z
+    .string()
+    .refine((name) => Object.hasOwn(ENCODINGS, name), `The encoding is one of: ${Object.keys(ENCODINGS).join(", ")}.`)
+    .optional(),
   /** What each column holds, in order. Left out, the headers decide. */
   columns: z.array(columnTarget.nullable()).max(2000).optional(),
   /** Takes away hand-made grants that the roles cell does not list. */

@@ -3,7 +3,8 @@ import { z } from "zod";
 import { checkedText, count } from "./names";
 
 function cronError(expression: string): string | null {
-  if (expression.split(/\s+/).length !== 5) return "Write five fields: minute, hour, day of month, month and day of week.";
+  if (expression.split(/\s+/).length !== 5)
+    return "Write five fields: minute, hour, day of month, month and day of week.";
   try {
     return new Cron(expression).nextRun() ? null : "That time never comes.";
   } catch (error) {
@@ -25,11 +26,20 @@ const paused = z.boolean().default(false);
 
 export const scheduleSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("interval"), everyMinutes: z.int(minutes).min(1, minutes).max(44_640, minutes), paused }),
-  z.object({ type: z.literal("cron"), cron: checkedText(cronError), timeZone: checkedText(timeZoneError).default("UTC"), paused }),
+  z.object({
+    type: z.literal("cron"),
+    cron: checkedText(cronError),
+    timeZone: checkedText(timeZoneError).default("UTC"),
+    paused,
+  }),
 ]);
 export type Schedule = z.output<typeof scheduleSchema>;
 
-export const saveScheduleInput = z.strictObject({ sourceId: z.uuid(), before: scheduleSchema.nullable(), after: scheduleSchema.nullable() });
+export const saveScheduleInput = z.strictObject({
+  sourceId: z.uuid(),
+  before: scheduleSchema.nullable(),
+  after: scheduleSchema.nullable(),
+});
 
 /** Null while it is paused. Runs missed while the server was down are made up by one, not by each. */
 export function nextRun(schedule: Schedule, after: Date): Date | null {

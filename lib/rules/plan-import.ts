@@ -1,4 +1,11 @@
-import { BY_PERSON, FIELD_VALUE_LIMIT, FIELD_VALUES_LIMIT, type Fields, fieldValues, type Status } from "@/lib/model/account";
+import {
+  BY_PERSON,
+  FIELD_VALUE_LIMIT,
+  FIELD_VALUES_LIMIT,
+  type Fields,
+  fieldValues,
+  type Status,
+} from "@/lib/model/account";
 import type { Change, Item } from "@/lib/model/change";
 import { isProblem, Problem } from "@/lib/model/errors";
 import type { ImportRequest, ImportRow } from "@/lib/model/import";
@@ -100,7 +107,13 @@ export class ImportPlanner {
 
   private create({ username, email = null, status = "active", roles = [], fields, passwordHash }: Wanted): Change[] {
     const target = { id: this.newId(), name: username };
-    const after = { username, email, ...statusSetByPerson(status), localPassword: true, fields: mergeFields({}, fields) };
+    const after = {
+      username,
+      email,
+      ...statusSetByPerson(status),
+      localPassword: true,
+      fields: mergeFields({}, fields),
+    };
     return [
       { kind: "account.create", target, before: null, after, hidden: passwordHash ? { passwordHash } : undefined },
       ...roles.flatMap((role) => grantByHand(target, [], role, this.actorName)),
@@ -116,14 +129,19 @@ export class ImportPlanner {
     // Compared by status alone, or importing an export would turn a source's block into a person's.
     if (status && status !== account.status) changes.push(...setStatus(account, status));
     // An export gives the first value of a field that once took several, and that must not count as an edit.
-    const differing = Object.entries(fields).filter(([key, values]) => this.isMultiple(key) || values[0] !== fieldValues(account.fields, key)[0]);
+    const differing = Object.entries(fields).filter(
+      ([key, values]) => this.isMultiple(key) || values[0] !== fieldValues(account.fields, key)[0],
+    );
     changes.push(...setFields(target, account.fields, Object.fromEntries(differing)));
-    if (passwordHash) changes.push({ kind: "account.password", target, before: null, after: null, hidden: { passwordHash } });
+    if (passwordHash)
+      changes.push({ kind: "account.password", target, before: null, after: null, hidden: { passwordHash } });
     if (!roles) return changes;
 
     const held = heldRoles(account, this.site);
-    for (const role of roles) if (!held.includes(role)) changes.push(...grantByHand(target, account.grants, role, this.actorName));
-    const unlisted = (grant: AccountState["grants"][number]) => grant.origin === BY_PERSON && !roles.some((role) => role.id === grant.roleId);
+    for (const role of roles)
+      if (!held.includes(role)) changes.push(...grantByHand(target, account.grants, role, this.actorName));
+    const unlisted = (grant: AccountState["grants"][number]) =>
+      grant.origin === BY_PERSON && !roles.some((role) => role.id === grant.roleId);
     return this.request.removeRoles ? [...changes, ...revokeWhere(account, this.site, unlisted)] : changes;
   }
 

@@ -19,8 +19,12 @@ export function undoItem({ label, changes }: Item, since: Since): Item {
   }
   const created = new Set(changes.flatMap((change) => (change.kind === "account.create" ? [change.target.id] : [])));
   // What hangs on an account goes with it. Grants are taken one by one, so that the history shows when each ended.
-  const apart = (change: Change) => !created.has(change.target.id) || change.kind === "account.create" || change.kind === "grant.add";
-  const reversed = changes.filter(apart).toReversed().flatMap((change) => reverse(change, since));
+  const apart = (change: Change) =>
+    !created.has(change.target.id) || change.kind === "account.create" || change.kind === "grant.add";
+  const reversed = changes
+    .filter(apart)
+    .toReversed()
+    .flatMap((change) => reverse(change, since));
   const refused = changes.flatMap((change) => whyNotReverse(change, changes, since) ?? [])[0];
   return { label, changes: reversed, refused };
 }
@@ -49,7 +53,9 @@ function reverse(change: Change, { warn }: Since): Change[] {
     case "identity.update": {
       // What the source last said stays on record. Only being taken for absent, or for present, is taken back.
       const after = { ...change.after, state: change.before.state };
-      return same(after, change.after) ? [] : [{ kind: "identity.update", target, source: change.source, before: change.after, after, hidden: {} }];
+      return same(after, change.after)
+        ? []
+        : [{ kind: "identity.update", target, source: change.source, before: change.after, after, hidden: {} }];
     }
     case "role.create":
       return [{ kind: "role.delete", target, before: change.after, after: null }];
@@ -61,7 +67,11 @@ function reverse(change: Change, { warn }: Since): Change[] {
       // The next sync or sign-in notes it again if it still holds.
       return [];
     default:
-      warn(change.kind === "account.password" ? "A password cannot be undone, and stays as the job set it." : `A change of the kind ${change.kind} cannot be undone.`);
+      warn(
+        change.kind === "account.password"
+          ? "A password cannot be undone, and stays as the job set it."
+          : `A change of the kind ${change.kind} cannot be undone.`,
+      );
       return [];
   }
 }
@@ -77,7 +87,9 @@ function whyNotReverse(change: Change, item: readonly Change[], { site, accounts
   const name = quote(account.username);
   if (change.kind === "identity.link") {
     const given = (grant: AccountState["grants"][number]) =>
-      item.some((each) => each.kind === "grant.add" && each.role.id === grant.roleId && each.after.origin === grant.origin);
+      item.some(
+        (each) => each.kind === "grant.add" && each.role.id === grant.roleId && each.after.origin === grant.origin,
+      );
     const later = account.grants.some((grant) => isFromSource(grant, change.source.id, site) && !given(grant));
     return later ? `${name} has had other roles from this source since.` : null;
   }
@@ -85,6 +97,7 @@ function whyNotReverse(change: Change, item: readonly Change[], { site, accounts
   if (used.has(account.id)) return `${name} has been used since, so it is kept.`;
   const links = item.filter((each) => each.kind === "identity.link").length;
   const protection = item.find((each) => each.kind === "protection.user")?.after ?? null;
-  const untouched = account.identities.length === links && account.bypass === null && same(account.protection, protection);
+  const untouched =
+    account.identities.length === links && account.bypass === null && same(account.protection, protection);
   return untouched ? null : `${name} has had its identities or protections changed since, so it is kept.`;
 }

@@ -1,10 +1,10 @@
-import { ActionButton } from "@/components/ui/action-button";
-import { exportUsersAction } from "@/lib/actions/jobs";
 import { Download, Plus, Upload, Users } from "lucide-react";
 import { PickerFilter, SearchBox, SelectFilter } from "@/components/table/filters";
+import { ActionButton } from "@/components/ui/action-button";
 import { ButtonLink } from "@/components/ui/button";
 import { EmptyState, Page } from "@/components/ui/layout";
 import { UsersTable } from "@/components/users/users-table";
+import { exportUsersAction } from "@/lib/actions/jobs";
 import { consolePage } from "@/lib/auth/page";
 import { userFilterSchema, userQuerySchema } from "@/lib/model/listing";
 import { optionById } from "@/lib/services/options";
@@ -31,7 +31,11 @@ export default consolePage(["view-console"], async ({ context, search, can }) =>
       <ActionButton action={exportUsersAction} input={filter} goTo="/jobs/:id" disabled={page.total === 0}>
         <Download aria-hidden /> Export
       </ActionButton>
-      {adding && <ButtonLink href="/users/import"><Upload aria-hidden /> Import</ButtonLink>}
+      {adding && (
+        <ButtonLink href="/users/import">
+          <Upload aria-hidden /> Import
+        </ButtonLink>
+      )}
       {adding}
     </>
   );

@@ -17,7 +17,11 @@ interface Flags extends CommonOptions {
 }
 
 export async function usersImport(file: string, { dryRun, json, ...flags }: Flags): Promise<void> {
-  const options = parse(importOptionsSchema, { ...flags, encoding: flags.encoding?.toLowerCase(), fileName: path.basename(file) });
+  const options = parse(importOptionsSchema, {
+    ...flags,
+    encoding: flags.encoding?.toLowerCase(),
+    fileName: path.basename(file),
+  });
   const bytes = await readInputFile(file, FILE_LIMIT_BYTES);
   await withSite(async ({ context }) => {
     const { request, attachments, ...read } = await prepareImport(context, bytes, options);

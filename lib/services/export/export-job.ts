@@ -17,25 +17,35 @@ import { streamUsers, type UserRow } from "../users/list";
 const FILE = "file";
 
 /** The matching accounts in the columns that an import reads, so that importing the file changes nothing. */
-export async function* usersCsv(context: Context, filter: UserFilter, onRow?: (user: UserRow) => void): AsyncGenerator<string> {
+export async function* usersCsv(
+  context: Context,
+  filter: UserFilter,
+  onRow?: (user: UserRow) => void,
+): AsyncGenerator<string> {
   const { profileFields } = await loadSettings(context.db);
   const header = ["username", "email", "status", "roles", ...profileFields.map((field) => field.key)];
   yield* csvFile(header, streamUsers(context, filter), (user) => {
     onRow?.(user);
-    const fields = profileFields.map(({ key, multiple }) => (multiple ? joinList(fieldValues(user.fields, key)) : (fieldValues(user.fields, key)[0] ?? "")));
+    const fields = profileFields.map(({ key, multiple }) =>
+      multiple ? joinList(fieldValues(user.fields, key)) : (fieldValues(user.fields, key)[0] ?? ""),
+    );
     return [user.username, user.email ?? "", user.status, joinList(user.roles.map((role) => role.name)), ...fields];
   });
 }
 
 export const exportJob: JobKind<JobRequests["export"]> = {
   access: () => ["view-console"],
-  title: ({ filter }) => (Object.values(filter).some(Boolean) ? "Export of the matching accounts" : "Export of all accounts"),
+  title: ({ filter }) =>
+    Object.values(filter).some(Boolean) ? "Export of the matching accounts" : "Export of all accounts",
 
   async *plan({ context, jobId, site, summary, report }, { filter }) {
     const total = await countAccounts(context.db, userCondition(filter));
     let done = 0;
     let text = "";
-    for await (const piece of usersCsv(context, filter, (user) => report({ phase: "Writing", done: ++done, total, message: user.username }))) text += piece;
+    for await (const piece of usersCsv(context, filter, (user) =>
+      report({ phase: "Writing", done: ++done, total, message: user.username }),
+    ))
+      text += piece;
     await writeAttachment(context.db, jobId, FILE, text);
     summary.result = { message: `Exported ${count(done, "account")}.`, file: `users-${site.now.slice(0, 10)}.csv` };
     yield [];
@@ -45,5 +55,8 @@ export const exportJob: JobKind<JobRequests["export"]> = {
 export async function exportedFile(context: Context, jobId: string): Promise<{ name: string; text: string }> {
   await requireAccess(context, ["view-console"]);
   const { summary } = await loadJob(context.db, jobId);
-  return { name: found(summary.result?.file, "file"), text: found(await readAttachment(context.db, jobId, FILE), "file") };
+  return {
+    name: found(summary.result?.file, "file"),
+    text: found(await readAttachment(context.db, jobId, FILE), "file"),
+  };
 }

@@ -30,7 +30,9 @@ export const importJob: JobKind<ImportRequest> = {
     for (let start = 0; start < rows.length; start += BATCH) {
       const batch = rows.slice(start, start + BATCH);
       const keyOf = (row: ImportRow) => nameKey(row.cells.username ?? "");
-      const accounts = new Map((await loadAccountsByKey(context.db, batch.map(keyOf))).map((account) => [nameKey(account.username), account]));
+      const accounts = new Map(
+        (await loadAccountsByKey(context.db, batch.map(keyOf))).map((account) => [nameKey(account.username), account]),
+      );
       for (let index = 0; index < batch.length; index += HASHES_AT_ONCE) {
         report({ phase: "Planning", done: start + index, total: rows.length, message: `Line ${batch[index]?.line}` });
         const hashing = batch.slice(index, index + HASHES_AT_ONCE).filter((row) => passwords[row.line] !== undefined);
@@ -51,12 +53,15 @@ async function passwordSettler({ context, site }: Planning) {
   const actor = await loadAuthority(context, site);
   // Comparing for someone who may not set the password would let them test guesses at it.
   const mayCompare = (account: AccountState) =>
-    actor.type === "system" || (lockReason(decideAccess(actor, account, "password", site)) === null && (actor.id !== account.id || actor.confirmed));
+    actor.type === "system" ||
+    (lockReason(decideAccess(actor, account, "password", site)) === null &&
+      (actor.id !== account.id || actor.confirmed));
 
   return async (password: string, account: AccountState | undefined): Promise<ImportedPassword> => {
     const fault = passwordError(password);
     if (fault) return { fault };
-    const stored = account && mayCompare(account) ? await context.db.account.findUnique({ where: { id: account.id } }) : null;
+    const stored =
+      account && mayCompare(account) ? await context.db.account.findUnique({ where: { id: account.id } }) : null;
     if (stored?.passwordHash && (await verifyPassword(stored.passwordHash, password))) return undefined;
     return { hash: await hashPassword(password) };
   };

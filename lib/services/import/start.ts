@@ -38,9 +38,20 @@ export async function inspectFile(context: Context, bytes: Uint8Array, encoding?
     const values = [...new Set(sound.flatMap((row) => row.cells[index] || []))];
     // Letters beyond ASCII come first, since they are what shows a wrong encoding.
     const samples = values.sort((a, b) => Number(/[^ -~]/.test(b)) - Number(/[^ -~]/.test(a))).slice(0, 3);
-    return { header, target, samples: target === "password" || SECRET_HEADER.test(header) ? null : samples.map((text) => text.slice(0, 60)) };
+    return {
+      header,
+      target,
+      samples: target === "password" || SECRET_HEADER.test(header) ? null : samples.map((text) => text.slice(0, 60)),
+    };
   });
-  return { encoding: table.encoding, headerLine: table.headerLine, rows: table.rows.length, notes: table.notes, ambiguities, columns };
+  return {
+    encoding: table.encoding,
+    headerLine: table.headerLine,
+    rows: table.rows.length,
+    notes: table.notes,
+    ambiguities,
+    columns,
+  };
 }
 
 /** Reads a file into the request and attachments of an import job. */
@@ -68,11 +79,24 @@ export async function prepareImport(context: Context, bytes: Uint8Array, options
   const notes = [
     ...(table.encoding ? [`The file was read as ${ENCODINGS[table.encoding] ?? table.encoding}.`] : []),
     ...table.notes,
-    ...(ignored.length > 0 ? [`Columns left out: ${ignored.slice(0, 20).join(", ")}${ignored.length > 20 ? " and more" : ""}.`] : []),
+    ...(ignored.length > 0
+      ? [`Columns left out: ${ignored.slice(0, 20).join(", ")}${ignored.length > 20 ? " and more" : ""}.`]
+      : []),
   ];
   const { fileName, removeRoles, blanksClear } = options;
-  const request: ImportRequest = { fileName, removeRoles, blanksClear, notes, statusHeader: table.headers[targets.indexOf("status")] ?? "" };
-  return { request, attachments: await attachmentsFor(context, rows, passwords), encoding: table.encoding, rows: rows.length };
+  const request: ImportRequest = {
+    fileName,
+    removeRoles,
+    blanksClear,
+    notes,
+    statusHeader: table.headers[targets.indexOf("status")] ?? "",
+  };
+  return {
+    request,
+    attachments: await attachmentsFor(context, rows, passwords),
+    encoding: table.encoding,
+    rows: rows.length,
+  };
 }
 
 export async function startImport(context: Context, bytes: Uint8Array, options: ImportOptions): Promise<string> {
@@ -81,12 +105,16 @@ export async function startImport(context: Context, bytes: Uint8Array, options: 
 }
 
 function checkColumns(targets: (ColumnTarget | null)[], headers: string[], fields: ProfileField[]): void {
-  if (targets.length !== headers.length) throw new Problem("invalid", "The file no longer has the columns that were matched. Choose it again.");
+  if (targets.length !== headers.length)
+    throw new Problem("invalid", "The file no longer has the columns that were matched. Choose it again.");
   if (!targets.includes("username")) throw new Problem("invalid", "No column holds the username. Name one “username”.");
   for (const [index, target] of targets.entries()) {
     const first = targets.indexOf(target);
     if (target && first < index) {
-      throw new Problem("invalid", `${quote(headers[first] ?? "")} and ${quote(headers[index] ?? "")} cannot both hold the same thing.`);
+      throw new Problem(
+        "invalid",
+        `${quote(headers[first] ?? "")} and ${quote(headers[index] ?? "")} cannot both hold the same thing.`,
+      );
     }
     if (target?.startsWith("field:") && !fields.some(({ key }) => target === `field:${key}`)) {
       throw new Problem("invalid", `The profile field for ${quote(headers[index] ?? "")} no longer exists.`);

@@ -2,7 +2,8 @@ import { promisify } from "node:util";
 import { gunzip, gzip } from "node:zlib";
 import type { Db } from "@/lib/db/client";
 
-export const pack = async (text: string): Promise<Uint8Array<ArrayBuffer>> => new Uint8Array(await promisify(gzip)(text, { level: 1 }));
+export const pack = async (text: string): Promise<Uint8Array<ArrayBuffer>> =>
+  new Uint8Array(await promisify(gzip)(text, { level: 1 }));
 
 export async function readAttachment(db: Db, jobId: string, name: string): Promise<string | null> {
   const row = await db.jobAttachment.findUnique({ where: { jobId_name: { jobId, name } } });
@@ -11,5 +12,10 @@ export async function readAttachment(db: Db, jobId: string, name: string): Promi
 
 export async function writeAttachment(db: Db, jobId: string, name: string, text: string): Promise<void> {
   const content = await pack(text);
-  await db.jobAttachment.upsert({ where: { jobId_name: { jobId, name } }, create: { jobId, name, content }, update: { content }, select: { name: true } });
+  await db.jobAttachment.upsert({
+    where: { jobId_name: { jobId, name } },
+    create: { jobId, name, content },
+    update: { content },
+    select: { name: true },
+  });
 }

@@ -163,7 +163,8 @@ export function repeatJob(
 export function undoJobById(context: Context, { id }: { id: string }, options: StartOptions = {}): Promise<string> {
   return control(context, id, async (_transaction, job) => {
     if (isRunning(job.state)) throw wrongState(job);
-    if (job.summary.applied === 0) throw new Problem("invalid", "This job applied nothing, so there is nothing to undo.");
+    if (job.summary.applied === 0)
+      throw new Problem("invalid", "This job applied nothing, so there is nothing to undo.");
     return undoRequestFor(job);
   }).then((request) => startJob(context, "undo", request, options));
 }
@@ -172,7 +173,9 @@ function undoRequestFor(job: Job): UndoRequest {
   const kind = kindOf(job);
   const bySource = job.kind === "undo" ? (job.request as UndoRequest).sourceId : kind.guarded ? job.sourceId : null;
   const request = { jobId: job.id, title: job.title };
-  return bySource ? { ...request, access: ["administer-sources"], sourceId: bySource } : { ...request, access: kind.access(job.request) };
+  return bySource
+    ? { ...request, access: ["administer-sources"], sourceId: bySource }
+    : { ...request, access: kind.access(job.request) };
 }
 
 /** Sees a job through in this process, or waits while another does, until it ends or needs a person. */

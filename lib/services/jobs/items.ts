@@ -16,4 +16,3 @@ export async function loadItems(db: Db, jobId: string, after: number, upTo: numb
       WHERE job_id = ${jobId}::uuid AND position > ${after} AND position <= ${upTo} ORDER BY position) r`;
   return JSON.parse(row?.items ?? "[]");
 }
-

@@ -1,10 +1,10 @@
 import type { JobKindName, JobRequests } from "@/lib/model/job";
 import { bulkJob } from "../bulk/bulk-job";
+import { exportJob } from "../export/export-job";
+import { importJob } from "../import/import-job";
 import { linkConflictsJob } from "../sources/conflicts-job";
 import { profileRunJob } from "../sync/profile-run-job";
 import { syncJob } from "../sync/sync-job";
-import { exportJob } from "../export/export-job";
-import { importJob } from "../import/import-job";
 import { undoJob } from "../undo/undo-job";
 import type { JobKind } from "./kind";
 

@@ -77,7 +77,10 @@ async function end(context: Context, job: Job, lease: Lease, state: "done" | "fa
     await lease.write(db, { state, error: error ? storable(error) : null, lease: null, finishedAt: new Date() });
     const { applied, refused, skipped } = job.summary;
     const kind = state === "done" ? "job.finish" : "job.fail";
-    await recordJobEvent(db, context, job, kind, { reason: error ?? job.summary.result?.message, after: { applied, refused, skipped } });
+    await recordJobEvent(db, context, job, kind, {
+      reason: error ?? job.summary.result?.message,
+      after: { applied, refused, skipped },
+    });
   });
 }
 

@@ -24,8 +24,14 @@ export const undoJob: JobKind<UndoRequest> = {
     const { cursor } = await loadJob(db, jobId);
     for (let end = cursor; end > 0; end -= BATCH) {
       report({ phase: "Planning", done: cursor - end, total: cursor });
-      const applied = (await loadItems(db, jobId, end - BATCH, end)).filter((item) => item.outcome === "planned").reverse();
-      const ids = applied.flatMap((item) => item.changes.filter(({ kind }) => kind === "account.create" || kind === "identity.link").map(({ target }) => target.id));
+      const applied = (await loadItems(db, jobId, end - BATCH, end))
+        .filter((item) => item.outcome === "planned")
+        .reverse();
+      const ids = applied.flatMap((item) =>
+        item.changes
+          .filter(({ kind }) => kind === "account.create" || kind === "identity.link")
+          .map(({ target }) => target.id),
+      );
       const accounts = new Map((await loadAccounts(db, new Set(ids))).map((account) => [account.id, account]));
       const since = { site, accounts, used: await loadUsed(db, ids), warn };
       yield applied.map((item) => undoItem(item, since));

@@ -13,7 +13,10 @@ export interface NamedFilter {
 }
 
 /** For callers outside the console, who know roles and sources by name. */
-export async function filterByNames(context: Context, { search = "", role, source, status }: NamedFilter): Promise<UserFilter> {
+export async function filterByNames(
+  context: Context,
+  { search = "", role, source, status }: NamedFilter,
+): Promise<UserFilter> {
   await requireAccess(context, ["view-console"]);
   const site = await loadSite(context.db);
   return {
