@@ -21,12 +21,21 @@ let installation;
 let undisturbed;
 
 async function configured(site) {
-  const profiles = [{ name: "roles", source: "campus", groupNames: "first-value", createRoles: true, rows: [{ regex: "/^g1\\d\\d$/", fromMatch: true }] }];
+  const profiles = [
+    {
+      name: "roles",
+      source: "campus",
+      groupNames: "first-value",
+      createRoles: true,
+      rows: [{ regex: "/^g1\\d\\d$/", fromMatch: true }],
+    },
+  ];
   await site.configure({ sources: [ldapSource(directory)], profiles });
   return site;
 }
 
-const queueSync = async (site) => startJob(site.root, "sync", { sourceId: await site.sourceId("campus") }, { confirmed: true });
+const queueSync = async (site) =>
+  startJob(site.root, "sync", { sourceId: await site.sourceId("campus") }, { confirmed: true });
 
 /** Who holds what, and every history entry of the job in order, free of ids and times. */
 async function outcomeOf(site, jobId) {
@@ -34,7 +43,13 @@ async function outcomeOf(site, jobId) {
     SELECT concat_ws(' ', kind, outcome, actor_name, channel, target_name, role_name, reason) AS line
     FROM audit_entry WHERE job_id = ${jobId}::uuid ORDER BY seq`;
   const { state, summary } = await site.db.job.findUnique({ where: { id: jobId } });
-  return { state, applied: summary.applied, skipped: summary.skipped, roles: await site.roles(), entries: entries.map((entry) => entry.line) };
+  return {
+    state,
+    applied: summary.applied,
+    skipped: summary.skipped,
+    roles: await site.roles(),
+    entries: entries.map((entry) => entry.line),
+  };
 }
 
 function startWorker(site) {
@@ -80,13 +95,18 @@ async function reference() {
   return undisturbed;
 }
 
-test("a job whose worker is killed at random points ends as an undisturbed one does", { timeout: 900_000 }, async () => {
+test("a job whose worker is killed at random points ends as an undisturbed one does", {
+  timeout: 900_000,
+}, async () => {
   const expected = await reference();
   const site = await configured(await newSite());
   const jobId = await queueSync(site);
   const cursors = fc.sample(fc.integer({ min: 1, max: 8000 }), { seed: 7, numRuns: 3 }).sort((a, b) => a - b);
   const delays = fc.sample(fc.integer({ min: 0, max: 120 }), { seed: 11, numRuns: 4 });
-  const points = [(job) => job.progress?.phase === "Planning" && job.progress.done > 0, ...cursors.map((cursor) => (job) => job.cursor >= cursor)];
+  const points = [
+    (job) => job.progress?.phase === "Planning" && job.progress.done > 0,
+    ...cursors.map((cursor) => (job) => job.cursor >= cursor),
+  ];
 
   const statesKilledIn = [];
   for (const [index, point] of points.entries()) {
@@ -97,7 +117,8 @@ test("a job whose worker is killed at random points ends as an undisturbed one d
     await worker.kill();
     statesKilledIn.push((await site.db.job.findUnique({ where: { id: jobId } })).state);
     // The last kill waits out the real heartbeat. The others are aged, to keep the test short.
-    if (index < points.length - 1) await site.db.job.update({ where: { id: jobId }, data: { heartbeatAt: new Date(0) } });
+    if (index < points.length - 1)
+      await site.db.job.update({ where: { id: jobId }, data: { heartbeatAt: new Date(0) } });
   }
   startWorker(site);
   startWorker(site);
@@ -109,7 +130,9 @@ test("a job whose worker is killed at random points ends as an undisturbed one d
   expect(ABANDONED_AFTER_SECONDS).toBeLessThan(25);
 });
 
-test("so does one whose database restarts, or whose lease is taken by a second live worker", { timeout: 900_000 }, async () => {
+test("so does one whose database restarts, or whose lease is taken by a second live worker", {
+  timeout: 900_000,
+}, async () => {
   const expected = await reference();
   const environment = readEnvironment({ ROLEWARD_DATA_DIR: installation.dataDir });
   const database = await openDatabase(environment);
@@ -132,7 +155,16 @@ test("so does one whose database restarts, or whose lease is taken by a second l
   const postmaster = Number(pidFile.split("\n")[0]);
   // An immediate shutdown: open transactions are lost, and the next start has to recover.
   process.kill(postmaster, "SIGQUIT");
-  await expect.poll(() => readFile(`/proc/${postmaster}/stat`, "utf8").then((stat) => stat.includes(") Z"), () => true), { timeout: 60_000 }).toBe(true);
+  await expect
+    .poll(
+      () =>
+        readFile(`/proc/${postmaster}/stat`, "utf8").then(
+          (stat) => stat.includes(") Z"),
+          () => true,
+        ),
+      { timeout: 60_000 },
+    )
+    .toBe(true);
   expect(await reviveEmbeddedDatabase(installation.dataDir)).toBe(database.url);
 
   await until(site, jobId, () => false);

@@ -18,18 +18,35 @@ async function importFile(site, content, options = {}, context = site.root) {
   return { ...job.summary, id: job.id, problems: Object.fromEntries(rows.map((row) => [row.label, row.cause])) };
 }
 
-const FIELDS = { profileFields: [{ key: "room", label: "Room" }, { key: "phone", label: "Phones", multiple: true }] };
+const FIELDS = {
+  profileFields: [
+    { key: "room", label: "Room" },
+    { key: "phone", label: "Phones", multiple: true },
+  ],
+};
 
 test("it creates and updates, and a column left out changes nothing", async () => {
   const site = await newSite();
   await site.configure({ settings: FIELDS, roles: [{ name: "editor" }, { name: "Research, Teaching" }] });
-  await importFile(site, 'username,email,status,roles,room,phone,password\n00731,a@example.test,no,editor;auditor,007,1|2,first-password\nben,,,"Research, Teaching",,,');
-  expect(await site.account("00731")).toMatchObject({ email: "a@example.test", status: "blocked", fields: { room: ["007"], phone: ["1", "2"] } });
+  await importFile(
+    site,
+    'username,email,status,roles,room,phone,password\n00731,a@example.test,no,editor;auditor,007,1|2,first-password\nben,,,"Research, Teaching",,,',
+  );
+  expect(await site.account("00731")).toMatchObject({
+    email: "a@example.test",
+    status: "blocked",
+    fields: { room: ["007"], phone: ["1", "2"] },
+  });
   expect(await site.roles()).toMatchObject({ "00731": ["auditor", "editor"], ben: ["Research, Teaching"] });
 
-  expect(await importFile(site, "Username,Enabled,Room,Password\n00731,yes,,")).toMatchObject({ applied: 1, counts: { "account.status": 1 } });
+  expect(await importFile(site, "Username,Enabled,Room,Password\n00731,yes,,")).toMatchObject({
+    applied: 1,
+    counts: { "account.status": 1 },
+  });
   expect(await site.account("00731")).toMatchObject({ email: "a@example.test", fields: { room: ["007"] } });
-  await expect(signInWithPassword(site.root, { login: "00731", password: "first-password" }, CLIENT)).resolves.toBeTypeOf("string");
+  await expect(
+    signInWithPassword(site.root, { login: "00731", password: "first-password" }, CLIENT),
+  ).resolves.toBeTypeOf("string");
 
   await importFile(site, "username,email,room,roles\n00731,,,editor", { blanksClear: true, removeRoles: true });
   expect(await site.account("00731")).toMatchObject({ email: null, fields: { phone: ["1", "2"] } });
@@ -38,7 +55,19 @@ test("it creates and updates, and a column left out changes nothing", async () =
 
 test("a bad row is reported by line and cause, and the others go on", async () => {
   const site = await newSite();
-  const lines = ["username,email,status,roles,password", "ana,ana@example.test,,,", ",x@example.test,,,", "ben,nonsense,,,", "", "cai,,perhaps,,", "dee,,,wizard,", "ANA,,,,", "eli,ANA@example.test,,,", "fay,,,,short", "gus,,,,"];
+  const lines = [
+    "username,email,status,roles,password",
+    "ana,ana@example.test,,,",
+    ",x@example.test,,,",
+    "ben,nonsense,,,",
+    "",
+    "cai,,perhaps,,",
+    "dee,,,wizard,",
+    "ANA,,,,",
+    "eli,ANA@example.test,,,",
+    "fay,,,,short",
+    "gus,,,,",
+  ];
   expect((await importFile(site, lines.join("\n"))).problems).toEqual({
     "Line 3": "The username is required.",
     "Line 4: ben": "The e-mail cell is not an e-mail address.",
@@ -53,12 +82,19 @@ test("a bad row is reported by line and cause, and the others go on", async () =
 
 test("protections, the assignable list and no-escalation apply", async () => {
   const site = await newSite();
-  await site.configure({ roles: [{ name: "helpdesk", permissions: ["administer-users", "assign-roles"] }, { name: "editor", assignable: true }, { name: "porter" }] });
+  await site.configure({
+    roles: [
+      { name: "helpdesk", permissions: ["administer-users", "assign-roles"] },
+      { name: "editor", assignable: true },
+      { name: "porter" },
+    ],
+  });
   const helpdesk = await site.addUser("hana", ["helpdesk"], { password: "hana-password" });
   await site.addUser("ines");
   await site.configure({ protection: { defaultBypass: [], users: { ines: { email: "protect" } } } });
 
-  const file = "username,email,roles,password\nines,new@example.test,editor,\nana,,porter,\nben,,editor,\nadmin,,,root-password\nhana,,,hana-password";
+  const file =
+    "username,email,roles,password\nines,new@example.test,editor,\nana,,porter,\nben,,editor,\nadmin,,,root-password\nhana,,,hana-password";
   const { problems } = await importFile(site, file, {}, helpdesk);
   expect(problems).toEqual({
     "Line 2: ines": "“ines” is protected from e-mail changes.",
@@ -75,7 +111,8 @@ test("passwords are never stored or shown in the clear, and the same one again i
   const file = "username,email,password\nana,,tulip-lantern-9\nben,tulip-lantern-9\ncai,,x,tulip-lantern-9";
   const everythingStored = async () => {
     const attachments = (await site.db.jobAttachment.findMany()).map((row) => gunzipSync(row.content).toString());
-    const tables = await site.db.$queryRaw`SELECT t::text FROM job t UNION ALL SELECT t::text FROM job_item t UNION ALL SELECT t::text FROM audit_entry t`;
+    const tables = await site.db
+      .$queryRaw`SELECT t::text FROM job t UNION ALL SELECT t::text FROM job_item t UNION ALL SELECT t::text FROM audit_entry t`;
     return JSON.stringify([attachments, tables]);
   };
   const { columns } = await inspectFile(site.root, Buffer.from("username,password\nana,tulip-lantern-9"));
@@ -90,7 +127,10 @@ test("passwords are never stored or shown in the clear, and the same one again i
 
   const { id } = await importFile(site, file);
   expect(await everythingStored()).not.toContain("tulip");
-  expect((await site.db.jobAttachment.findMany({ where: { jobId: id } })).map((row) => row.name).sort()).toEqual(["password-hashes", "rows"]);
+  expect((await site.db.jobAttachment.findMany({ where: { jobId: id } })).map((row) => row.name).sort()).toEqual([
+    "password-hashes",
+    "rows",
+  ]);
   expect(JSON.stringify(await listJobItems(site.root, id, { q: "", page: 1 }))).not.toContain("argon2");
   expect((await importFile(site, "username,password\nana,tulip-lantern-9")).changes).toBe(0);
 });
@@ -110,9 +150,15 @@ test("an export keeps its cells as text and reimports with no changes", async ()
   const { text } = await exportedFile(site.root, job.id);
   expect(text).toContain(`"'=cmd|'/c calc'!A1"`);
   expect(text).toContain(`"'00731"`);
-  expect(await importFile(site, text, { removeRoles: true, blanksClear: true })).toMatchObject({ changes: 0, problems: {} });
+  expect(await importFile(site, text, { removeRoles: true, blanksClear: true })).toMatchObject({
+    changes: 0,
+    problems: {},
+  });
 
-  const blocked = await exportedFile(site.root, (await site.run("export", { filter: { q: "", status: "blocked" } })).id);
+  const blocked = await exportedFile(
+    site.root,
+    (await site.run("export", { filter: { q: "", status: "blocked" } })).id,
+  );
   expect(blocked.text.trim().split("\r\n")).toHaveLength(4);
   const fresh = await newSite();
   await fresh.configure({ settings: FIELDS, roles: roles.map((name) => ({ name })) });
@@ -123,8 +169,12 @@ test("an export keeps its cells as text and reimports with no changes", async ()
 
 test("columns that are ambiguous or chosen twice are refused by name", async () => {
   const site = await newSite();
-  await expect(importFile(site, "username,email,email\nana,a@example.test,b@example.test")).rejects.toThrow(/email.*choose in the console/);
-  await expect(importFile(site, "username,one,two\nana,a,b", { columns: ["username", "email", "email"] })).rejects.toThrow("“one” and “two” cannot both hold the same thing.");
+  await expect(importFile(site, "username,email,email\nana,a@example.test,b@example.test")).rejects.toThrow(
+    /email.*choose in the console/,
+  );
+  await expect(
+    importFile(site, "username,one,two\nana,a,b", { columns: ["username", "email", "email"] }),
+  ).rejects.toThrow("“one” and “two” cannot both hold the same thing.");
   await importFile(site, "username,one,two\nana,a@example.test,b", { columns: ["username", "email", null] });
   expect((await site.account("ana")).email).toBe("a@example.test");
 });

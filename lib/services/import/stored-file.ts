@@ -7,6 +7,7 @@ import type { Dependencies } from "../context";
 import { pack, readAttachment, writeAttachment } from "../jobs/attachments";
 
 // The file itself is never kept. Its passwords reach the worker encrypted, and are replaced by hashes there.
+// The other cells are encrypted too, since a password can slip into the wrong column.
 const ROWS = "rows";
 export const SEALED_PASSWORDS = "sealed-passwords";
 const HASHES = "password-hashes";
@@ -15,7 +16,10 @@ export type ByLine<Value> = Record<number, Value>;
 
 export async function attachmentsFor({ keys }: Dependencies, rows: ImportRow[], passwords: ByLine<string>) {
   const sealed = Object.keys(passwords).length > 0 && seal(keys.storage, SEALED_PASSWORDS, JSON.stringify(passwords));
-  return { [ROWS]: await pack(JSON.stringify(rows)), ...(sealed ? { [SEALED_PASSWORDS]: await pack(sealed) } : {}) };
+  return {
+    [ROWS]: await pack(seal(keys.storage, ROWS, JSON.stringify(rows))),
+    ...(sealed ? { [SEALED_PASSWORDS]: await pack(sealed) } : {}),
+  };
 }
 
 export interface StoredFile {
@@ -26,7 +30,9 @@ export interface StoredFile {
 }
 
 export async function loadStoredFile({ db, keys }: Dependencies, jobId: string): Promise<StoredFile> {
-  const rows: ImportRow[] = JSON.parse(found(await readAttachment(db, jobId, ROWS), "file"));
+  const rows: ImportRow[] = JSON.parse(
+    found(unseal(keys.storage, ROWS, (await readAttachment(db, jobId, ROWS)) ?? ""), "file"),
+  );
   const hashes = await readAttachment(db, jobId, HASHES);
   const sealed = hashes === null ? await readAttachment(db, jobId, SEALED_PASSWORDS) : null;
   const passwords = sealed && unseal(keys.storage, SEALED_PASSWORDS, sealed);
