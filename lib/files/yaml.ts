@@ -1,4 +1,4 @@
-import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from "yaml";
+import { type Document, type ErrorCode, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from "yaml";
 import { Problem } from "@/lib/model/errors";
 import { decodeUnicode } from "./decode";
 
@@ -12,6 +12,14 @@ export interface YamlFile {
   lineOf(path: Path): number;
 }
 
+const PLAIN_MESSAGES: Partial<Record<ErrorCode, string>> = {
+  TAG_RESOLVE_FAILED: "Put a value that starts with ! in quotes",
+  MULTIPLE_DOCS: "A second document starts here, and a file holds only one",
+  MULTILINE_IMPLICIT_KEY: "Expected “key: value”, with an ordinary space after the colon",
+  DUPLICATE_KEY: "This key is given twice",
+  RESOURCE_EXHAUSTION: "This is nested too deeply",
+};
+
 /** `numericKeys` hold numbers. Anywhere else digits are kept as typed, since `00731` is a name and not 731. */
 export function readYaml(bytes: Uint8Array, numericKeys: readonly string[]): YamlFile {
   if (bytes.length > YAML_LIMIT_BYTES) throw new Problem("invalid", "The file is larger than the limit of 5 MB.");
@@ -22,14 +30,21 @@ export function readYaml(bytes: Uint8Array, numericKeys: readonly string[]): Yam
     stringKeys: true,
     merge: true,
   });
-  const [error] = document.errors;
-  if (error) throw new Problem("invalid", `Line ${lineCounter.linePos(error.pos[0]).line}: ${error.message}.`);
+  // The parser only warns of a tag it does not know, and drops it: `!secret` would be read as empty text.
+  const [error] = [...document.errors, ...document.warnings.filter(({ code }) => code === "TAG_RESOLVE_FAILED")];
+  if (error) {
+    const { line } = lineCounter.linePos(error.pos[0]);
+    throw new Problem("invalid", `Line ${line}: ${PLAIN_MESSAGES[error.code] ?? error.message}.`);
+  }
 
   visit(document, {
     Scalar(_key, node, ancestors) {
       const parent = ancestors.at(-1);
       const key = parent && "key" in parent && isScalar(parent.key) ? String(parent.key.value) : "";
-      if (typeof node.value === "number" && !numericKeys.includes(key)) node.value = node.source;
+      const numeric = numericKeys.includes(key);
+      if (!numeric && typeof node.value === "number") node.value = node.source;
+      // Templating tools put quotes round everything.
+      if (numeric && typeof node.value === "string" && /^\d+$/.test(node.value)) node.value = Number(node.value);
     },
   });
   try {

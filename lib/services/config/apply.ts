@@ -1,6 +1,7 @@
 import { type Path, readYaml, type YamlFile } from "@/lib/files/yaml";
 import { type Change, type ShownChange, show } from "@/lib/model/change";
 import { isProblem, Problem } from "@/lib/model/errors";
+import { nameKey } from "@/lib/model/names";
 import { parse } from "@/lib/model/parse";
 import { same } from "@/lib/model/same";
 import { transact } from "../commit/transact";
@@ -93,7 +94,18 @@ function* steps(transaction: Transaction, config: Config, secrets: entries.Secre
     key: string,
     rows: Record<string, Row> | null | undefined,
     plan: (name: string, row: Row) => ReturnType<Step[1]>,
-  ) => Object.entries(rows ?? {}).map(([name, row]): Step => [["protection", key, name], () => plan(name, row)]);
+  ) => {
+    const seen = new Set<string>();
+    const planOnce = (name: string, row: Row) => {
+      // Two spellings of one name would undo each other on every run.
+      if (seen.has(nameKey(name))) throw new Problem("invalid", "This name is listed twice.");
+      seen.add(nameKey(name));
+      return plan(name, row);
+    };
+    return Object.entries(rows ?? {}).map(
+      ([name, row]): Step => [["protection", key, name], () => planOnce(name.trim(), row)],
+    );
+  };
   yield* each("roles", roles, (name, list) => entries.roleProtectionEntry(site(), name, list));
   yield* each("users", users, (name, row) => entries.userProtectionEntry(transaction, name, row));
   yield* each("bypasses", bypasses, (name, row) => entries.bypassEntry(transaction, name, row));
