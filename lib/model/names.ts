@@ -25,8 +25,14 @@ export function textError(what: string, text: string, limit: number): string | n
   return UNPRINTABLE.test(text) ? `${what} contains a control or invisible character.` : null;
 }
 
-export const nameError = (what: string, name: string): string | null =>
-  name === "" ? `${what} is required.` : textError(what, name, NAME_LIMIT);
+// Other scripts and emoji have uses for these. In a name that is otherwise ASCII they only make a look-alike.
+const IGNORABLE = /\p{Default_Ignorable_Code_Point}/gu;
+
+export function nameError(what: string, name: string): string | null {
+  if (name === "") return `${what} is required.`;
+  const disguised = !PLAIN_ASCII.test(name) && PLAIN_ASCII.test(name.replace(IGNORABLE, ""));
+  return textError(what, name, NAME_LIMIT) ?? (disguised ? `${what} contains an invisible character.` : null);
+}
 
 export const emailError = (email: string): string | null =>
   textError("The e-mail address", email, EMAIL_LIMIT) ??

@@ -49,3 +49,9 @@ export function whyNotSteer(person: PersonAuthority, definition: ProfileDefiniti
   }
   return null;
 }
+
+/** The same for every live profile that reads a source. */
+export const whyNotSteerSource = (person: PersonAuthority, sourceId: string, site: Site): string | null =>
+  [...site.profiles.values()].flatMap(
+    ({ live, sourceId: read }) => (read === sourceId && live && whyNotSteer(person, live.definition, site)) || [],
+  )[0] ?? null;

@@ -7,7 +7,7 @@ import { isPrivileged } from "@/lib/model/role";
 import { same } from "@/lib/model/same";
 import type { AccountState, PersonAuthority, Site, SourceAuthority, World } from "@/lib/model/world";
 import { decideAccess, lockReason } from "../access";
-import { whyNotAssign, whyNotTouch } from "../escalation";
+import { whyNotAssign, whyNotSteerSource, whyNotTouch } from "../escalation";
 import { decideProtection, type Verdict } from "../protection";
 import { ALLOWED, forbidden, forbiddenIf, gone, needs, type Ruling } from "./ruling";
 
@@ -110,6 +110,11 @@ function whyNotThisWay(
   if (change.kind === "account.fields") {
     const source = Object.keys(change.after).flatMap((key) => inboundSourceName(account, key, site) ?? [])[0];
     return source ? `That field comes from ${quote(source)}, and is changed there.` : null;
+  }
+  if (change.kind === "identity.link" && change.after.state !== "present") {
+    // No grants come with this link to be judged, yet they all follow once the source enables the person again.
+    const why = whyNotSteerSource(person, change.source.id, site);
+    if (why) return `Linking someone who is disabled in the source counts as assigning any of its roles. ${why}`;
   }
   if (person.id !== account.id) return null;
   switch (change.kind) {

@@ -1,4 +1,4 @@
-import { type Change, type Item, isAccountChange, type SiteChange } from "@/lib/model/change";
+import { type Change, type ChangeKind, type Item, isAccountChange, type SiteChange } from "@/lib/model/change";
 import { rowOf } from "@/lib/model/protections";
 import type { AccountState, Authority, World } from "@/lib/model/world";
 import { checkAccountFacts } from "./account-facts";
@@ -6,7 +6,7 @@ import { type Circumstances, judgePersonOnAccount, judgeSourceOnAccount } from "
 import { evolve, Journal } from "./evolve";
 import { judgeProfile } from "./profiles";
 import { judgeRole } from "./roles";
-import { ALLOWED, type Consent, invalid, type Refusal, type Ruling } from "./ruling";
+import { ALLOWED, type Consent, forbidden, invalid, type Refusal, type Ruling } from "./ruling";
 import { judgeMatrixRow, judgeSettings } from "./site-rules";
 import { judgeConflict, judgeSource } from "./sources";
 
@@ -70,12 +70,14 @@ function judgeItem(authority: Authority, item: Item, world: World): Judged {
   return judged;
 }
 
+/** Other changes in an item are allowed on the strength of these, and must not outlive their refusal. */
+const LOAD_BEARING: readonly ChangeKind[] = ["account.create", "account.delete", "identity.link", "identity.unlink"];
+
 const goesOnWithout = (authority: Authority, change: Change, refusal: Refusal): boolean =>
   authority.type === "source" &&
   !authority.directedBy &&
   refusal.code !== "stale" &&
-  change.kind !== "account.create" &&
-  change.kind !== "identity.link";
+  !LOAD_BEARING.includes(change.kind);
 
 function groupByTarget(changes: readonly Change[]): Map<string, Change[]> {
   const groups = new Map<string, Change[]>();
@@ -103,6 +105,7 @@ function judgeChange(authority: Authority, change: Change, given: Circumstances)
   if (!isAccountChange(change)) return judgeSiteChange(authority, change, given.world) ?? ALLOWED;
   const facts = checkAccountFacts(change, given.world);
   if (authority.type === "system") return facts ?? ALLOWED;
+  if (change.kind === "account.create" && change.after.isRoot) return forbidden("Only first-run set-up creates root.");
   // With the account gone there are no rights to judge.
   if (facts && change.kind !== "account.create" && !given.world.accounts.has(change.target.id)) return facts;
   const rights =

@@ -3,7 +3,7 @@ import { count, nameKey, quote } from "@/lib/model/names";
 import { same } from "@/lib/model/same";
 import { needsSecret, pointing, type SourceValue } from "@/lib/model/source";
 import { type Authority, type PersonAuthority, pairKey, type Site, type World } from "@/lib/model/world";
-import { whyNotSteer, whyOutranked } from "../escalation";
+import { whyNotSteerSource, whyOutranked } from "../escalation";
 import { conflict, forbidden, forbiddenIf, gone, invalid, needs, type Refusal, stale } from "./ruling";
 
 type SourceChange = ChangeOf<"source.create" | "source.update" | "source.delete">;
@@ -52,9 +52,7 @@ function checkRepointing(person: PersonAuthority, sourceId: string, world: World
   const linked = world.linkedRoles.get(sourceId);
   if (!linked) return forbidden("The accounts linked to this source could not be checked.");
   const roles = linked.flatMap((id) => world.roles.get(id) ?? []);
-  const why =
-    whyOutranked(person, "A linked account", roles) ??
-    profilesOf(sourceId, world).flatMap(({ live }) => (live && whyNotSteer(person, live.definition, world)) ?? [])[0];
+  const why = whyOutranked(person, "A linked account", roles) ?? whyNotSteerSource(person, sourceId, world);
   return forbiddenIf(why && `Repointing a source counts as changing its accounts and assigning its roles. ${why}`);
 }
 

@@ -1,6 +1,7 @@
 import { pagesOfAccounts } from "@/lib/db/load-accounts";
 import { BY_PERSON } from "@/lib/model/account";
-import type { Change } from "@/lib/model/change";
+import { actorId } from "@/lib/model/actor";
+import type { Change, Item } from "@/lib/model/change";
 import type { JobRequests } from "@/lib/model/job";
 import { count } from "@/lib/model/names";
 import { type AccountState, accountRef, type Site } from "@/lib/model/world";
@@ -28,16 +29,22 @@ export const bulkJob: JobKind<JobRequests["bulk"]> = {
     const condition = selectionCondition(selection);
     const total = await countAccounts(context.db, condition);
     let done = 0;
+    let own: Item[] = [];
     for await (const accounts of pagesOfAccounts(context.db, condition)) {
       report({ phase: "Planning", done, total, message: accounts[0]?.username });
       done += accounts.length;
-      yield accounts.map((account) => {
+      const items = accounts.map((account) => {
         const changes = changesFor(operation, account, site, context.actor.name);
         if (changes.length === 0) warn("An account was already that way, and needs no change.");
         if (comesBack(operation, account)) warn("A source or profile may reverse this for an account at its next run.");
         return { label: account.username, changes };
       });
+      const ownIndex = accounts.findIndex((account) => account.id === actorId(context.actor));
+      if (ownIndex >= 0) own = items.splice(ownIndex, 1);
+      yield items;
     }
+    // Last, because the job stops once its actor has lost their account or their role.
+    yield own;
   },
 };
 

@@ -1,7 +1,7 @@
 import type { Db } from "@/lib/db/client";
 import { loadAccountsFrom } from "@/lib/db/load-accounts";
 import { listOf, sql } from "@/lib/db/sql";
-import { quote } from "@/lib/model/names";
+import { count, quote } from "@/lib/model/names";
 import { PROTECTION_NOUNS, PROTECTIONS, type Protection } from "@/lib/model/protections";
 import type { AccountState, PersonAuthority, Site } from "@/lib/model/world";
 import { decideAccess, lockReason } from "@/lib/rules/access";
@@ -46,7 +46,11 @@ export function lockOutWarnings(
 ): string[] {
   return targets.flatMap(({ label, account, protections }) => {
     const closed = protections.filter((protection) =>
-      administrators.every((person) => lockReason(decideAccess(person, account, protection, site))),
+      administrators.every(
+        (person) =>
+          (protection === "status" && person.id === account.id) ||
+          lockReason(decideAccess(person, account, protection, site)),
+      ),
     );
     if (closed.length === 0) return [];
     return [
@@ -55,10 +59,16 @@ export function lockOutWarnings(
   });
 }
 
-export const protectedAccount = (account: AccountState): Protected => ({
-  label: quote(account.username),
+/** Closed to everyone whatever the rules say, so not worth a warning. */
+const FIXED_FOR_ROOT: readonly Protection[] = ["status", "identities", "cancel"];
+
+/** `others` counts the further accounts that this one stands for. */
+export const protectedAccount = (account: AccountState, others = 0): Protected => ({
+  label: quote(account.username) + (others > 0 ? ` and ${count(others, "other account")}` : ""),
   account,
-  protections: PROTECTIONS.filter((protection) => account.protection?.[protection] === "protect"),
+  protections: PROTECTIONS.filter(
+    (each) => account.protection?.[each] === "protect" && !(account.isRoot && FIXED_FOR_ROOT.includes(each)),
+  ),
 });
 
 /** Each protected role, with an imagined account that holds it and nothing else. */
@@ -69,15 +79,16 @@ export const protectedRoles = (site: Site): Protected[] =>
       label: `the role ${quote(role.name)}`,
       protections: role.protections,
       account: {
-        ...{
-          id: role.id,
-          username: role.name,
-          email: null,
-          status: "active",
-          blockedBy: null,
-          localPassword: true,
-          fields: {},
-        },
-        ...{ grants: [{ roleId: role.id, origin: "" }], identities: [], protection: null, bypass: null },
+        id: role.id,
+        username: role.name,
+        email: null,
+        status: "active",
+        blockedBy: null,
+        localPassword: true,
+        fields: {},
+        grants: [{ roleId: role.id, origin: "" }],
+        identities: [],
+        protection: null,
+        bypass: null,
       },
     }));

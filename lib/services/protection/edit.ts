@@ -1,14 +1,16 @@
 import type { z } from "zod";
-import { loadAccountsFrom } from "@/lib/db/load-accounts";
-import { sql } from "@/lib/db/sql";
+import { loadAccounts } from "@/lib/db/load-accounts";
+import { listOf } from "@/lib/db/sql";
 import { type Change, SETTINGS_TARGET } from "@/lib/model/change";
 import { type bypassInput, type roleProtectionInput, rowOf, type userProtectionInput } from "@/lib/model/protections";
+import { isPrivileged } from "@/lib/model/role";
 import { same } from "@/lib/model/same";
 import { SETTING_PERMISSIONS, type Settings, type saveSettingsInput } from "@/lib/model/settings";
 import { accountRef, refOf, sourceRef } from "@/lib/model/world";
 import { transact } from "../commit/transact";
 import { found, type Transaction } from "../commit/transaction";
 import type { Context } from "../context";
+import { IN_FORCE } from "../users/filter";
 import { loadAdministrators, lockOutWarnings, protectedAccount, protectedRoles } from "./administrators";
 
 export interface Saved {
@@ -17,19 +19,20 @@ export interface Saved {
 
 export const PROTECTING = ["administer-protections"] as const;
 
-/** Everything that no administrator can change. Accounts with the same rule and roles are looked at once. */
+/** Everything that no administrator can change. Accounts with the same rule and rank are looked at once. */
 export async function allLockOuts({ db, site }: Transaction): Promise<string[]> {
-  const accounts = await loadAccountsFrom(
-    db,
-    sql`SELECT * FROM account WHERE id IN (
-      SELECT DISTINCT ON (cells) account_id FROM user_protection p JOIN account a ON a.id = p.account_id
-      WHERE NOT a.is_root ORDER BY cells, account_id)`,
+  const privileged = [...site.roles.values()].filter(isPrivileged).map((role) => role.id);
+  const groups = await db.$queryRaw<{ id: string; others: number }[]>`
+    SELECT min(a.id::text) AS id, count(*)::int - 1 AS others
+    FROM user_protection p JOIN account a ON a.id = p.account_id LEFT JOIN (
+      SELECT account_id, array_agg(DISTINCT role_id) AS ids FROM role_grant g
+      WHERE role_id IN ${listOf(privileged, "uuid")} AND ${IN_FORCE} GROUP BY account_id) rank USING (account_id)
+    GROUP BY p.cells, a.is_root, rank.ids`;
+  const others = new Map(groups.map((group) => [group.id, group.others]));
+  const accounts = (await loadAccounts(db, others.keys())).map((account) =>
+    protectedAccount(account, others.get(account.id)),
   );
-  return lockOutWarnings(
-    await loadAdministrators(db, site),
-    [...protectedRoles(site), ...accounts.map(protectedAccount)],
-    site,
-  );
+  return lockOutWarnings(await loadAdministrators(db, site), [...protectedRoles(site), ...accounts], site);
 }
 
 /** Commits, and reports what the change has newly put beyond everyone's reach. */

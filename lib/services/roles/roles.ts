@@ -12,6 +12,7 @@ import { isSitePermission, PERMISSIONS, type Permission } from "@/lib/model/perm
 import {
   ADMINISTRATOR_ID,
   AUTHENTICATED_ID,
+  isBuiltIn,
   isPrivileged,
   type roleQuerySchema,
   roleValue,
@@ -116,7 +117,8 @@ export function deleteRole(context: Context, { id }: { id: string }): Promise<vo
     const role = found(transaction.site.roles.get(id), "role");
     const reason = `The role ${quote(role.name)} was deleted.`;
     const holding = sql`a.id IN (SELECT account_id FROM role_grant WHERE role_id = ${id}::uuid)`;
-    for await (const accounts of pagesOfAccounts(transaction.db, holding)) {
+    // A built-in role is refused for what it is, not for who holds it.
+    for await (const accounts of isBuiltIn(id) ? [] : pagesOfAccounts(transaction.db, holding)) {
       await transaction.commit(
         accounts.flatMap((each) => revokeWhere(each, transaction.site, (grant) => grant.roleId === id, reason)),
       );

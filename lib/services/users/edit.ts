@@ -12,12 +12,15 @@ import type {
 import { actorId } from "@/lib/model/actor";
 import type { Change } from "@/lib/model/change";
 import { Problem } from "@/lib/model/errors";
+import type { Access } from "@/lib/model/permissions";
 import { type AccountState, accountRef, statusValue } from "@/lib/model/world";
 import { cancel, grantByHand, revokeWhere, setFields, statusSetByPerson, unlink } from "@/lib/rules/account-changes";
+import { grantsAccess } from "@/lib/rules/holdings";
 import { transact } from "../commit/transact";
 import { found } from "../commit/transaction";
 import type { Context } from "../context";
-import { requireAccess } from "../permission";
+import { recordDenial } from "../denials";
+import { lacking, permissionsFor, requireAccess } from "../permission";
 import { confirmIdentity } from "../sign-in/confirm";
 
 const withoutBlanks = (fields: Fields): Fields =>
@@ -52,8 +55,7 @@ type Update = z.output<typeof updateAccountInput>;
 export async function updateAccount(context: Context, input: Update): Promise<void> {
   const { actor } = context;
   const own = actorId(actor) === input.id;
-  const access = own ? "signed-in" : (["administer-users"] as const);
-  await requireAccess(context, access);
+  const access = await requireOwnerOrAdministrator(context, input.id, "the form");
   const sensitive =
     input.password !== "" || input.email !== input.base.email || input.localPassword !== input.base.localPassword;
   const confirmed = own && sensitive && actor.channel === "console";
@@ -107,17 +109,30 @@ function formChanges(account: AccountState, { base, ...form }: Update): Change[]
   return [...changes, ...setFields(target, withoutBlanks(base.fields), withoutBlanks(form.fields))];
 }
 
-const ownOr = (context: Context, accountId: string) =>
-  actorId(context.actor) === accountId ? "signed-in" : (["administer-users"] as const);
+/** Anyone signed in gets this far, so an attempt on another person's account is recorded here or not at all. */
+async function requireOwnerOrAdministrator(context: Context, accountId: string, what: string): Promise<Access> {
+  const permissions = await permissionsFor(context);
+  if (actorId(context.actor) === accountId) return "signed-in";
+  const access = ["administer-users"] as const;
+  if (grantsAccess(permissions, access)) return access;
+  const refusal = lacking(context.actor, access);
+  await recordDenial(context, `${what} of the account ${accountId}`, refusal.message);
+  throw refusal;
+}
 
-export function cancelAccount(context: Context, { id, method }: z.output<typeof cancelAccountInput>): Promise<void> {
-  return transact(context, ownOr(context, id), async (transaction) =>
+export async function cancelAccount(
+  context: Context,
+  { id, method }: z.output<typeof cancelAccountInput>,
+): Promise<void> {
+  const access = await requireOwnerOrAdministrator(context, id, "the cancellation");
+  return transact(context, access, async (transaction) =>
     transaction.commit(cancel(await transaction.account(id), method, transaction.site)),
   );
 }
 
-export function unlinkIdentity(context: Context, input: { accountId: string; sourceId: string }): Promise<void> {
-  return transact(context, ownOr(context, input.accountId), async (transaction) => {
+export async function unlinkIdentity(context: Context, input: { accountId: string; sourceId: string }): Promise<void> {
+  const access = await requireOwnerOrAdministrator(context, input.accountId, "the identities");
+  return transact(context, access, async (transaction) => {
     const account = await transaction.account(input.accountId);
     const identity = found(
       account.identities.find((each) => each.sourceId === input.sourceId),

@@ -10,6 +10,7 @@ import { accountRef } from "@/lib/model/world";
 import { setStatus } from "@/lib/rules/account-changes";
 import { authorityOf } from "@/lib/rules/holdings";
 import { transact } from "../commit/transact";
+import { RefusedChange } from "../commit/transaction";
 import type { Context, Dependencies } from "../context";
 import { findRoot } from "../set-up/set-up";
 
@@ -75,6 +76,9 @@ export async function redeemPasswordLink(
         [{ kind: "account.password", target, before: null, after: null, hidden, reason }],
         issuer ? authorityOf(issuer, transaction.site) : { type: "system" },
       );
+  }).catch((error: unknown) => {
+    // The history has the rule. Whoever holds the link is not told what rights the two accounts have.
+    throw error instanceof RefusedChange ? unusable : error;
   });
 }
 
