@@ -59,6 +59,7 @@ const NO_WORDS = keysOf("0 no n false f off nein falsch non faux não falso nee 
 
 const asHeaders = (words: string[]): string[] =>
   words.flatMap((word) => ["", "is", "account", "user", "isaccount", "accountis"].map((start) => start + word));
+const STATUS_HEADERS = [...keysOf("status accountStatus userStatus statut"), ...asHeaders(ACTIVE_WORDS)];
 const INVERTED_HEADERS = [...asHeaders([...SWITCHED_OFF_WORDS, ...BLOCKED_WORDS]), "nsaccountlock"];
 
 /** Usual spellings, then looser ones that count only when there is nothing better. */
@@ -77,11 +78,7 @@ const SPELLINGS: [ColumnTarget, ...string[][]][] = [
       courriel adresseEmail correo correoElectrónico emailadres`),
     keysOf("workEmail emailId contactEmail windowsEmailAddress emails"),
   ],
-  [
-    "status",
-    [...keysOf("accountStatus userStatus statut"), ...asHeaders(ACTIVE_WORDS)],
-    [...INVERTED_HEADERS, "useraccountcontrol"],
-  ],
+  ["status", STATUS_HEADERS, [...INVERTED_HEADERS, "useraccountcontrol"]],
   [
     "roles",
     keysOf("role userRoles userRole roleNames roleName rolesTargetId Rolle Rollen rol"),
@@ -182,22 +179,22 @@ export function matchColumns(
   return { targets, ambiguities: [...ambiguities] };
 }
 
-const NEGATIVE_STEM =
-  /disab|(?<!c)lock|suspen|[dn]e?a[ck]tiv|inactif|desactiv|banned|sperr|bloq|blo[ck]|expir|delet|terminat|archiv|closed|cancel|revok|denied|^(is)?no[tn]/;
+/** Any other remark in a header, such as “(0 = blocked)”, may turn its sense round. */
+const HARMLESS_REMARK = /\((required|optional|y\/n|yes\/no|true\/false|1\/0|0\/1)\)/i;
 const ACCOUNT_DISABLED_FLAG = 2;
 const SYMBOLS: Record<string, string> = { "✓": "yes", "✔": "yes", "✗": "no", "✘": "no" };
 
 /** Null when the cell is not understood, or when the header leaves open which way round a yes is meant. */
 export function parseStatus(cell: string, header: string): Status | null {
   const text = cell.normalize("NFKC").trim();
-  const column = headerKey(header);
+  const column = headerKey(header.replace(HARMLESS_REMARK, ""));
   if (column === "useraccountcontrol") {
     // Every account has some higher flag set, so a bare 0 or 1 is not this attribute.
     if (!/^\d{3,10}$/.test(text)) return null;
     return Number(text) & ACCOUNT_DISABLED_FLAG ? "blocked" : "active";
   }
   // Punctuation is not ignored here: “-1” and “active?” are not “1” and “active”.
-  const plain = (Object.hasOwn(SYMBOLS, text) && SYMBOLS[text]) || text.replace(/^([01])[.,]0+$/, "$1");
+  const plain = (Object.hasOwn(SYMBOLS, text) && SYMBOLS[text]) || text.replace(/\.$|(?<=^[01])[.,]0+$/, "");
   if (!/^[\p{L}\d ]+$/u.test(plain)) return null;
   const word = headerKey(plain);
   const isInverted = INVERTED_HEADERS.includes(column);
@@ -209,7 +206,7 @@ export function parseStatus(cell: string, header: string): Status | null {
 
   const isYes = YES_WORDS.includes(word);
   if (!isYes && !NO_WORDS.includes(word)) return null;
-  if (!isInverted && (NEGATIVE_STEM.test(column) || header.includes("="))) return null;
+  if (!isInverted && !STATUS_HEADERS.includes(column)) return null;
   return isYes === isInverted ? "blocked" : "active";
 }
 

@@ -20,7 +20,10 @@ export type TableRow = { line: number; cells: string[]; fault?: string };
 export type Body = { headerLine: number; headers: string[]; rows: TableRow[]; notes: string[] };
 
 const PASSWORD_HASH = /^(\{(s?sha\d*|s?md5|crypt|argon2|pbkdf2[\w-]*|sasl)\}|\$(2[aby]|argon2\w+|[SPH156y])\$).{20}/i;
-const RULE = /^[-=+_: ]*$/;
+const RULE = /^\s*([-=+_:]{2}[-=+_: ]*|```\w*)$/;
+const TOTAL = /^((grand |sub)?totals?|sum):?$/i;
+const FIGURE = /^[\d., ]+$/;
+const REMARK = /^(\(.*\)|\[.*\]|-)$/;
 const ROW_COUNT = /^\(\d+ rows?( affected)?\)$|^\d+ (rows?|records?|users?)( \w+)?\.?$|^total( \w+)?:? \d+( \w+)?$/i;
 
 const NOTES = {
@@ -28,6 +31,7 @@ const NOTES = {
   comment: "Skipped as a comment",
   repeat: "Skipped as a repeat of the header",
   decoration: "Skipped as a rule or a row count",
+  remarks: "Skipped as remarks on the header",
   short: "Fewer cells than the header, so the last columns were read as empty",
   padded: "A password begins or ends with a space, which was kept",
 };
@@ -42,7 +46,8 @@ const withoutFormula = (cell: string): string =>
   cell.startsWith('="') && /^="[^"]*(""[^"]*)*"$/.test(cell) ? cell.slice(2, -1).replaceAll('""', '"') : cell;
 
 function cleanCell(cell: string): string {
-  const text = cell.trim();
+  // Fixed-width exports pad with NUL.
+  const text = (cell.endsWith("\0") ? cell.replace(/(?<!\0)\0+$/, "") : cell).trim();
   return text.startsWith("=") ? withoutFormula(text).trim() : fromTextCell(text);
 }
 
@@ -63,6 +68,8 @@ export async function collectRows(source: RawRows, header: RawRow, fields: Profi
   const keySet = new Set(keys);
   const startsWithName = targets[0] === "username" || targets[0] === "email";
   const nameColumn = Math.max(targets.indexOf("username"), targets.indexOf("email"), targets.findIndex(Boolean));
+  // Where every separator has a space after it, that space is no part of a password.
+  const isSpaced = header.cells.slice(1, headers.length).every((cell) => cell.startsWith(" "));
   const rows: TableRow[] = [];
   const noted = new Map<keyof typeof NOTES, number[]>();
   const note = (kind: keyof typeof NOTES, line: number) => noted.get(kind)?.push(line) ?? noted.set(kind, [line]);
@@ -80,16 +87,20 @@ export async function collectRows(source: RawRows, header: RawRow, fields: Profi
   function reasonToSkip(row: RawRow, filled: string[]): keyof typeof NOTES | null {
     if (row.line < header.line) return "preamble";
     if (isComment(row) && (startsWithName || filled.length === 1)) return "comment";
-    if (row.fault) return null;
-    if (filled.every((cell) => RULE.test(cell) && cell.trim().length > 1)) return "decoration";
+    if (row.fault || filled.length === 0) return null;
+    if (filled.every((cell) => RULE.test(cell))) return "decoration";
     if (filled.length === 1 && ROW_COUNT.test(filled.join().trim())) return "decoration";
+    if (row.line === header.line + 1 && filled.every((cell) => REMARK.test(cell.trim()))) return "remarks";
     return repeatsHeader(row) ? "repeat" : null;
   }
 
-  function faultOf(row: RawRow): string | undefined {
+  function faultOf(row: RawRow, [first = "", ...others]: string[]): string | undefined {
     const width = row.cells.findLastIndex(isFilled) + 1;
     if (width > headers.length) {
       return `The row has ${count(width, "cell")} but the header has ${headers.length}. A separator inside a cell needs quotation marks around the cell.`;
+    }
+    if (TOTAL.test(first.trim()) && others.length > 0 && others.every((cell) => FIGURE.test(cell))) {
+      return "This looks like a row of totals. If it is a user, add an e-mail address or write the status as a word.";
     }
     for (const [column, reason] of row.unusable ?? []) if (targets[column]) return `Column ${column + 1} ${reason}`;
     const column = targets.findIndex((target, at) => target === "password" && PASSWORD_HASH.test(row.cells[at] ?? ""));
@@ -106,14 +117,15 @@ export async function collectRows(source: RawRows, header: RawRow, fields: Profi
     if (rows.length * headers.length >= CELL_COUNT_LIMIT) {
       throw unreadable(`The file has more than ${count(CELL_COUNT_LIMIT, "cell")}. Remove columns you do not need.`);
     }
-    const fault = row.fault ?? faultOf(row);
+    const fault = row.fault ?? faultOf(row, filled);
     if (fault) return rows.push({ line: row.line, cells: headers.map(() => ""), fault });
 
     const cells = targets.map((target, column) => {
       const cell = row.cells[column] ?? "";
       if (target !== "password" || !isFilled(cell)) return cleanCell(cell);
-      if (cell !== cell.trim()) note("padded", row.line);
-      return withoutFormula(cell);
+      const password = column > 0 && isSpaced ? cell.replace(/^ /, "") : cell;
+      if (password !== password.trim()) note("padded", row.line);
+      return withoutFormula(password);
     });
     if (!cells.some(Boolean)) return;
     if (row.cells.length < headers.length) note("short", row.line);

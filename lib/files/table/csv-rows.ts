@@ -64,6 +64,8 @@ function parseQuoted(text: string, start: number, separator: string): Parsed {
 /** Two stray quotes can pair up into a well-formed cell that holds the rows between them. */
 function holdsRows(source: string, cells: string[], separator: string, width: number): boolean {
   if (width < 2 || !cells.some((cell) => cell.includes("\n") && cell.includes(separator))) return false;
+  // A program that quotes every cell does not leave a quote astray.
+  if (occurrences(source, '"') >= 2 * Math.max(2, cells.filter(Boolean).length)) return false;
   return source.split("\n", 3).every((line) => occurrences(line, separator) >= width - 1);
 }
 

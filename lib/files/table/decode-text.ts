@@ -1,5 +1,7 @@
+import { setImmediate } from "node:timers/promises";
 import { analyse } from "chardet";
 import iconv from "iconv-lite";
+import { Problem } from "@/lib/model/errors";
 import { ENCODINGS } from "@/lib/model/import-columns";
 import { decode, unicodeEncoding } from "../decode";
 import { unreadable } from "./limits";
@@ -7,7 +9,13 @@ import { unreadable } from "./limits";
 const WESTERN = "windows-1252";
 const OTHER_LATIN = ["windows-1250", "macintosh", "cp850", "iso-8859-2"];
 const SAMPLE_WORDS = 2000;
+const BINARY_SAMPLE = 4000;
+const FEWEST_WORDS = 3;
+const SAME_LETTERS: Record<string, string> = { "ISO-8859-7": "windows-1253", "ISO-8859-8": "windows-1255" };
 const CONTROL = /[^\P{Cc}\t\n\f\x7F-\x9F]/gu;
+
+const badEncoding = (cause: string) =>
+  new Problem("invalid", `${cause} Choose its encoding, or save it as UTF-8.`, "encoding");
 
 /** The different words that have bytes beyond ASCII, a character a byte. The rest says nothing of the code page. */
 function foreignWords(bytes: Buffer): string[] {
@@ -39,20 +47,23 @@ function otherScript(words: string[]): string | undefined {
     .filter(({ name }) => !iconv.decode(sample, name).includes("\uFFFD"));
   return best && best.confidence > 10 && best.confidence >= 1.5 * (next?.confidence ?? 0) ? best.name : undefined;
 }
-const SAME_LETTERS: Record<string, string> = { "ISO-8859-7": "windows-1253", "ISO-8859-8": "windows-1255" };
 
 function guessCodePage(bytes: Buffer): string {
   const words = foreignWords(bytes);
   const most = (test: (word: string) => boolean) => words.filter(test).length > words.length / 2;
   if (most((word) => !readAs(word, "utf-8").includes("\uFFFD"))) return "utf-8";
   // Latin alphabets have an accent here and there; other scripts have nothing but such bytes.
-  if (most((word) => /[\x80-\xFF]{3}|^([\x80-\xFF].){2,}$/.test(word))) return otherScript(words) ?? WESTERN;
-
   const garbled = (encoding: string) => words.filter((word) => isGarbled(readAs(word, encoding))).length;
+  if (most((word) => /[\x80-\xFF]{3}|^([\x80-\xFF].){2,}$/.test(word))) {
+    const encoding = words.length >= FEWEST_WORDS ? otherScript(words) : undefined;
+    if (encoding) return encoding;
+    if (words.length > 1 || garbled(WESTERN) > 0)
+      throw badEncoding("The file is in neither Unicode nor a Western encoding.");
+  }
   if (garbled(WESTERN) < Math.max(2, words.length / 5)) return WESTERN;
   const readings = OTHER_LATIN.filter((encoding) => garbled(encoding) <= words.length / 50);
-  const differing = new Set(readings.map((encoding) => readAs(words.join(" "), encoding)));
-  return (differing.size === 1 && readings[0]) || WESTERN;
+  // Few words tell the two Central European code pages apart, and the Windows one is far more common.
+  return readings.length === 1 || readings.join() === "windows-1250,iso-8859-2" ? (readings[0] ?? WESTERN) : WESTERN;
 }
 
 function markedEncoding(bytes: Buffer): string | null {
@@ -61,25 +72,30 @@ function markedEncoding(bytes: Buffer): string | null {
   return /^(fffe|feff|0000feff)/.test(start) ? unicodeEncoding(bytes) : null;
 }
 
-export function decodeText(bytes: Buffer, chosen?: string): { text: string; encoding: string; notes: string[] } {
-  const encoding = markedEncoding(bytes) ?? chosen ?? unicodeEncoding(bytes) ?? guessCodePage(bytes);
+function isBinary(sample: string): boolean {
+  return (sample.match(CONTROL)?.length ?? 0) > Math.max(2, sample.length / 50);
+}
+
+type Decoded = { text: string; encoding: string; notes: string[] };
+
+export async function decodeText(bytes: Buffer, chosen?: string): Promise<Decoded> {
+  const stated = markedEncoding(bytes) ?? chosen ?? unicodeEncoding(bytes);
+  if (isBinary(decode(bytes.subarray(0, BINARY_SAMPLE), stated ?? WESTERN))) {
+    if (chosen) throw badEncoding(`The file is not ${ENCODINGS[chosen]} text.`);
+    throw unreadable("This is a binary file, not a table. Save it as CSV or .xlsx.");
+  }
+  const encoding = stated ?? guessCodePage(bytes);
   const label = ENCODINGS[encoding] ?? encoding;
+  await setImmediate();
   const decoded = decode(bytes, encoding);
+  await setImmediate();
   // DOS programs end a file with Ctrl-Z.
   const text = decoded.replace(/\cZ\n?$/, "");
 
-  const sample = text.slice(0, 4000);
-  if ((sample.match(CONTROL)?.length ?? 0) > Math.max(2, sample.length / 50)) {
-    throw unreadable(
-      chosen
-        ? `The file is not ${label} text. Choose another encoding.`
-        : "This is a binary file, not a table. Save it as CSV or .xlsx.",
-    );
-  }
   const damage = text.indexOf("\uFFFD");
   if (damage >= 0 && unicodeEncoding(bytes) !== encoding) {
     const line = text.slice(0, damage).split("\n").length;
-    throw unreadable(`Line ${line} is not ${label} text. Choose the file's encoding, or save it as UTF-8.`);
+    throw badEncoding(`Line ${line} of the file is not ${label} text.`);
   }
   const notes: string[] = [];
   if (chosen && chosen !== encoding) notes.push(`The file is marked as ${label}, and was read as that.`);

@@ -1,4 +1,4 @@
-import { parseStatus, possibleTargets } from "@/lib/model/import-columns";
+import { headerKey, parseStatus, possibleTargets } from "@/lib/model/import-columns";
 import type { ProfileField } from "@/lib/model/settings";
 import { COLUMN_LIMIT, inTurns, PREAMBLE_LIMIT, type RawRow, type RawRows, unreadable } from "./limits";
 
@@ -39,13 +39,23 @@ export const compareHeaders = (first: Header, second: Header): number =>
   first.known - second.known ||
   Number(isComment(second)) - Number(isComment(first));
 
+/** Values such as “user” and “group” read like a header too, and must not turn the rows above into preamble. */
+function replaces(later: Header, earlier: Header): boolean {
+  if ((compareHeaders(later, earlier) || later.filled - earlier.filled) <= 0) return false;
+  if (!earlier.namesAccounts || isComment(earlier) || later.filled > earlier.filled) return true;
+  return later.cells.some((cell) => /^(username|email)$/.test(headerKey(cell)));
+}
+
 export async function findHeader(rows: RawRows, fields: ProfileField[]): Promise<Header | null> {
   let best: Header | null = null;
-  let seen = 0;
+  let [seen, widest] = [0, 0];
   await inTurns(rows, (row) => {
     if (!row.fault && !row.cells.some(isFilled)) return true;
     const header = asHeader(row, fields);
-    if (header && (!best || (compareHeaders(header, best) || header.filled - best.filled) > 0)) best = header;
+    // One known word amid rows as wide as its own is a value, in a file that has no header.
+    const isCredible = header && (header.namesAccounts || header.known > 1 || header.filled > widest);
+    if (isCredible && (!best || replaces(header, best))) best = header;
+    widest = Math.max(widest, row.cells.filter(isFilled).length);
     // Once a header has data under it, a better one further down must not turn that data into preamble.
     const isSettled = !header && best?.namesAccounts && best.known > 1 && !isComment(best);
     return !isSettled && ++seen <= PREAMBLE_LIMIT;

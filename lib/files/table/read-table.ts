@@ -50,7 +50,7 @@ export async function readTable(
   }
   refuseOtherKinds(start, BINARY_KINDS);
 
-  const decoded = decodeText(buffer, chosen);
+  const decoded = await decodeText(buffer, chosen);
   refuseOtherKinds(decoded.text.slice(0, 2000).trimStart(), TEXT_KINDS);
   const table = await readCsv(decoded.text, fields);
   return { format: "csv", encoding: decoded.encoding, ...table, notes: [...decoded.notes, ...table.notes] };

@@ -1,8 +1,9 @@
 import { posix } from "node:path";
+import { possibleTargets } from "@/lib/model/import-columns";
 import { quote } from "@/lib/model/names";
 import type { ProfileField } from "@/lib/model/settings";
 import { type Body, collectRows } from "./collect-rows";
-import { findHeader, type Header, noHeader } from "./find-header";
+import { findHeader, type Header, isFilled, noHeader } from "./find-header";
 import { inTurns, unreadable } from "./limits";
 import { numberFormats } from "./number-formats";
 import { checkSheetLength, type Lookups, sheetRows, stringOf } from "./sheet-rows";
@@ -69,14 +70,15 @@ export async function readXlsx(bytes: Buffer, fields: ProfileField[]): Promise<B
     if (!header) continue;
     let hasRows = false;
     await inTurns(sheetRows(sheet.xml, lookups), (row) => {
-      hasRows = row.line > header.line;
-      return !hasRows;
+      if (row.line <= header.line) return true;
+      // A sheet of instructions lists the column names downwards, one to a row.
+      const below = row.cells[header.cells.findIndex(isFilled)] ?? "";
+      hasRows = header.known > 1 || !possibleTargets([below], fields)[0];
+      return false;
     });
     tables.push({ ...sheet, header, hasRows });
   }
-  // A sheet of instructions lists the column names downwards, one to a row.
-  const merit = ({ header, hasRows }: (typeof tables)[number]) =>
-    4 * Number(header.namesAccounts) + 2 * Number(hasRows) + Number(header.known > 1);
+  const merit = ({ header, hasRows }: (typeof tables)[number]) => 2 * Number(header.namesAccounts) + Number(hasRows);
   const most = Math.max(...tables.map(merit));
   const likeliest = tables.filter((table) => merit(table) === most);
   const [table] = likeliest;

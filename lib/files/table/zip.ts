@@ -15,6 +15,7 @@ export const damaged = () => unreadable("The workbook is damaged or incomplete. 
 
 function directoryOf(bytes: Buffer): { start: number; length: number } {
   const end = bytes.lastIndexOf("PK\x05\x06");
+  if (end < 0) throw damaged();
   if (bytes.toString("latin1", end - 20, end - 16) !== "PK\x06\x07") {
     return { start: bytes.readUInt32LE(end + 16), length: bytes.readUInt16LE(end + 10) };
   }
