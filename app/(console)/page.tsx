@@ -1,16 +1,26 @@
 import { redirect } from "next/navigation";
+import { ActivityChart } from "@/components/overview/activity-chart";
 import { Checklist } from "@/components/overview/checklist";
+import { Concerns } from "@/components/overview/concerns";
+import { SourceRuns } from "@/components/overview/source-runs";
 import { Page } from "@/components/ui/layout";
 import { consolePage } from "@/lib/auth/page";
-import { firstSteps } from "@/lib/services/overview";
+import { ACTIVITY_DAYS, grantActivity } from "@/lib/services/overview/activity";
+import { listConcerns } from "@/lib/services/overview/attention";
+import { firstSteps } from "@/lib/services/overview/first-steps";
+import { listSources } from "@/lib/services/sources/list";
 
 export const metadata = { title: "Overview" };
 
 export default consolePage("signed-in", async ({ context, can }) => {
   if (!can("view-console")) redirect("/account");
+  const [steps, concerns, sources, activity] = await Promise.all([firstSteps(context), listConcerns(context), listSources(context, { q: "", page: 1 }), grantActivity(context)]);
   return (
     <Page title="Overview">
-      <Checklist steps={await firstSteps(context)} />
+      {steps.fresh && <Checklist steps={steps} />}
+      {(!steps.fresh || concerns.length > 0) && <Concerns concerns={concerns} />}
+      {sources.total > 0 && <SourceRuns sources={sources.rows} />}
+      {!steps.fresh && <ActivityChart activity={activity} days={ACTIVITY_DAYS} linked={can("view-history")} />}
     </Page>
   );
 });

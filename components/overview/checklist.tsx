@@ -1,7 +1,7 @@
 import { Circle, CircleCheck } from "lucide-react";
 import { Section } from "@/components/ui/layout";
 import { Link } from "@/components/ui/link";
-import type { FirstSteps } from "@/lib/services/overview";
+import type { FirstSteps } from "@/lib/services/overview/first-steps";
 
 export function Checklist({ steps }: { steps: FirstSteps }) {
   const source = steps.source ? `/sources/${steps.source}` : "/sources";

@@ -1,3 +1,4 @@
+import type { Schedule } from "./schedule";
 import type { Fields, Status } from "./account";
 import type { SourcePerson } from "./directory";
 import type { ProfileDefinition, VersionState } from "./profile";
@@ -117,6 +118,7 @@ export type SiteChange =
   | (Of<"source.create", null, Revised> & Hiding<{ secret: string | null }>)
   | (Of<"source.update", Revised, Revised> & Hiding<{ secret?: string | null }>)
   | Of<"source.delete", SourceValue, null>
+  | Of<"source.schedule", Schedule | null, Schedule | null>
   | Of<"bypass.source", BypassRow, BypassRow>
   | (Of<"conflict.record", ConflictValue | null, ConflictValue> & Hiding<{ person: SourcePerson }>)
   | Of<"conflict.close", ConflictValue, null>

@@ -50,6 +50,7 @@ const WORDINGS: Record<EntryKind, Wording> = {
   "settings.update": wording("Settings", "edit", "change/changed", "the site's settings"),
   "source.create": wording("New sources", "add", "add/added", "the source {target}"),
   "source.update": wording("Source changes", "edit", "change/changed", "the source {target}"),
+  "source.schedule": wording("Schedules", "edit", "change/changed", "the schedule of {target}"),
   "source.delete": wording("Sources deleted", "remove", "delete/deleted", "the source {target}"),
   "bypass.source": wording("Source bypasses", "edit", "change/changed", "the bypasses of the source {target}"),
   "conflict.record": wording("Conflicts noted", "edit", "note/noted", "a conflict over {username} from {target}"),

@@ -1,3 +1,4 @@
+import type { Schedule } from "./schedule";
 import type { AccountValue, ConflictValue, GrantValue, IdentityValue, Ref } from "./change";
 import type { Permission } from "./permissions";
 import type { ProfileDefinition, VersionState } from "./profile";
@@ -32,6 +33,7 @@ export interface SourceState {
   value: SourceValue;
   revision: number;
   hasSecret: boolean;
+  schedule: Schedule | null;
   bypass: BypassRow;
 }
 

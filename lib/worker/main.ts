@@ -1,3 +1,4 @@
+import { startDueSyncs } from "@/lib/services/sources/schedule";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Logger, run } from "graphile-worker";
 import { readEnvironment } from "@/lib/config/environment";
@@ -36,7 +37,7 @@ const runner = await run({
 // The queue gives up for good on some database faults. Ending the process has the supervisor start a sound one.
 void runner.promise.catch((err: unknown) => log.error({ err }, "The queue stopped")).finally(() => stopping.abort());
 
-await Promise.all([every(2, reviveJobs), every(5, lapseGrants), every(600, sweepExpired)]);
+await Promise.all([every(2, reviveJobs), every(5, startDueSyncs), every(5, lapseGrants), every(600, sweepExpired)]);
 await runner.stop().catch(() => {});
 await dependencies.close();
 process.exit(0);

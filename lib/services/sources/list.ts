@@ -10,7 +10,7 @@ import { known, sourceNamed } from "../config/entries";
 import type { Context } from "../context";
 import { type JobView, jobView } from "../jobs/list";
 import { requireAccess } from "../permission";
-import { sourceIn } from "../sync/source-plan";
+import { found } from "../commit/transaction";
 import { providerOf } from "./providers";
 
 export interface SourceView extends SourceState {
@@ -21,11 +21,12 @@ export interface SourceView extends SourceState {
   profiles: Ref[];
   /** The newest sync that was not thrown away. */
   lastSync: JobView | null;
+  nextSyncAt: string | null;
 }
 
 export async function sourceView(db: Db, source: SourceState, site: Site): Promise<SourceView> {
   const where = { sourceId: source.id };
-  const [accounts, groups, conflicts, job] = await Promise.all([
+  const [accounts, groups, conflicts, job, due] = await Promise.all([
     db.identity.count({ where }),
     db.sourceGroup.count({ where }),
     db.conflict.count({ where: { ...where, ignored: false } }),
@@ -33,6 +34,7 @@ export async function sourceView(db: Db, source: SourceState, site: Site): Promi
       where: { ...where, kind: "sync", state: { not: "discarded" } },
       orderBy: { createdAt: "desc" },
     }),
+    db.schedule.findUnique({ where }),
   ]);
   const syncable = providerOf(source.value).readAll !== undefined;
   return {
@@ -43,6 +45,7 @@ export async function sourceView(db: Db, source: SourceState, site: Site): Promi
     conflicts,
     profiles: profilesOf(source.id, site).map(refOf),
     lastSync: job && jobView(job),
+    nextSyncAt: (source.value.enabled && due?.nextRunAt?.toISOString()) || null,
   };
 }
 
@@ -56,11 +59,14 @@ export async function listSources(context: Context, query: ListQuery): Promise<P
   return { ...page, rows: await Promise.all(page.rows.map((source) => sourceView(context.db, source, site))) };
 }
 
-export async function getSource(context: Context, id: string): Promise<SourceView> {
+export async function findSource(context: Context, id: string): Promise<SourceView | undefined> {
   await requireAccess(context, ["view-console"]);
   const site = await loadSite(context.db);
-  return sourceView(context.db, sourceIn(site, id), site);
+  const source = site.sources.get(id);
+  return source && sourceView(context.db, source, site);
 }
+
+export const getSource = async (context: Context, id: string): Promise<SourceView> => found(await findSource(context, id), "source");
 
 export async function sourceIdByName(context: Context, name: string): Promise<string> {
   await requireAccess(context, ["view-console"]);

@@ -1,3 +1,5 @@
+import { RedoNotice } from "@/components/jobs/schedule";
+import { findSource } from "@/lib/services/sources/list";
 import { JobStateBadge } from "@/components/changes/job-state";
 import { RoleChart } from "@/components/changes/role-chart";
 import { JobActions } from "@/components/jobs/job-actions";
@@ -17,6 +19,8 @@ export const metadata = { title: "Job" };
 export default consolePage(["view-console"], async ({ context, id, search, can }) => {
   const query = itemQuerySchema.parse(search);
   const job = await getJob(context, id);
+  const redoable = job.kind === "undo" && job.summary.changes > 0 && job.state !== "discarded";
+  const undone = redoable && job.sourceId ? await findSource(context, job.sourceId) : null;
   const roles = Object.entries(job.summary.roles).map(([roleId, role]) => ({ id: roleId, ...role }));
   return (
     <Page
@@ -31,7 +35,8 @@ export default consolePage(["view-console"], async ({ context, id, search, can }
       actions={<JobActions job={job} mayControl={job.mayControl} mayReadHistory={can("view-history")} />}
     >
       {isRunning(job.state) ? <LiveProgress job={job} /> : <JobVerdict job={job} />}
-      <JobWarnings job={job} />
+      {undone && <RedoNotice source={undone} editable={can("administer-sources")} />}
+<JobWarnings job={job} />
       {job.summary.items > 0 && <JobCounts job={job} show={query.show} />}
       {roles.length > 1 && (
         <Section title="By role">

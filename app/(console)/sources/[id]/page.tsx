@@ -1,3 +1,4 @@
+import { ScheduleSection } from "@/components/jobs/schedule";
 import { Plus, RefreshCw } from "lucide-react";
 import { JobsTable } from "@/components/jobs/jobs-table";
 import { RowTitle } from "@/components/table/data-table";
@@ -29,7 +30,8 @@ export default consolePage(["view-console"], async ({ context, id, search, can }
           {source.conflicts}
         </Stat>
       </Stats>
-      <Section title="Mapping profiles" flush actions={newProfile}>
+      {source.syncable && <ScheduleSection source={source} editable={can("administer-sources")} />}
+<Section title="Mapping profiles" flush actions={newProfile}>
         {source.profiles.length === 0 && (
           <Nothing>No profile reads this source, so its people get accounts but no roles.</Nothing>
         )}

@@ -1,8 +1,10 @@
 import { loadSite } from "@/lib/db/load-site";
-import type { Context } from "./context";
-import { requireAccess } from "./permission";
+import type { Context } from "../context";
+import { requireAccess } from "../permission";
 
 export interface FirstSteps {
+  /** No source has brought anyone yet, and few accounts were made by hand. */
+  fresh: boolean;
   source: string | null;
   profile: boolean;
   synced: boolean;
@@ -15,10 +17,12 @@ export async function firstSteps(context: Context): Promise<FirstSteps> {
   const { db } = context;
   const site = await loadSite(db);
   const protectedUser = await db.userProtection.findFirst({ where: { account: { isRoot: false } } });
+  const synced = (await db.identity.findFirst({ select: { accountId: true } })) !== null;
   return {
+    fresh: !synced && (await db.account.count({ take: 10 })) < 10,
     source: [...site.sources.keys()][0] ?? null,
     profile: [...site.profiles.values()].some((profile) => profile.live),
-    synced: (await db.identity.findFirst({ select: { accountId: true } })) !== null,
+    synced,
     protection: protectedUser !== null || [...site.roles.values()].some((role) => role.protections.length > 0),
   };
 }
