@@ -14,7 +14,12 @@ export const metadata = { title: "Overview" };
 
 export default consolePage("signed-in", async ({ context, can }) => {
   if (!can("view-console")) redirect("/account");
-  const [steps, concerns, sources, activity] = await Promise.all([firstSteps(context), listConcerns(context), listSources(context, { q: "", page: 1 }), grantActivity(context)]);
+  const [steps, concerns, sources, activity] = await Promise.all([
+    firstSteps(context),
+    listConcerns(context),
+    listSources(context, { q: "", page: 1 }),
+    grantActivity(context),
+  ]);
   return (
     <Page title="Overview">
       {steps.fresh && <Checklist steps={steps} />}

@@ -22,8 +22,10 @@ export async function HistoryFilters({ context, filter }: { context: Context; fi
       <SelectFilter name="kind" label="Kind" options={KINDS} />
       <SelectFilter name="channel" label="Channel" options={CHANNEL_LABELS} />
       <SelectFilter name="outcome" label="Outcome" options={{ done: "Done", refused: "Refused" }} />
-      <TimeFilter name="from" label="From" />
-      <TimeFilter name="to" label="To" />
+      <span className="flex flex-wrap gap-2">
+        <TimeFilter name="from" label="From" />
+        <TimeFilter name="to" label="To" />
+      </span>
       {filter.job && <FixedFilter name="job" label="One job" />}
     </>
   );

@@ -25,9 +25,20 @@ const TYPES = [
 
 function ScheduleForm({ sourceId, schedule, close }: Props & { close(): void }) {
   // Both kinds' fields are kept while editing. The schema drops those of the kind not chosen.
-  const blank = { type: "interval", everyMinutes: 60, cron: "0 3 * * *", timeZone: Intl.DateTimeFormat().resolvedOptions().timeZone } as const;
+  const blank = {
+    type: "interval",
+    everyMinutes: 60,
+    cron: "0 3 * * *",
+    timeZone: Intl.DateTimeFormat().resolvedOptions().timeZone,
+  } as const;
   const values = { sourceId, before: schedule, after: { ...blank, ...schedule } };
-  const form = useActionForm({ schema: saveScheduleInput, values, action: saveScheduleAction, done: "Saved.", onDone: close });
+  const form = useActionForm({
+    schema: saveScheduleInput,
+    values,
+    action: saveScheduleAction,
+    done: "Saved.",
+    onDone: close,
+  });
   const typed = form.methods.watch("after");
   const { data } = scheduleSchema.safeParse(typed);
   const next = data && nextRun(data, new Date());
@@ -35,7 +46,9 @@ function ScheduleForm({ sourceId, schedule, close }: Props & { close(): void }) 
     <Form form={form}>
       <ChoicesField name="after.type" label="Run it" single choices={TYPES} />
       <Columns>
-        {typed?.type === "interval" && <TextField name="after.everyMinutes" label="Minutes between runs" type="number" />}
+        {typed?.type === "interval" && (
+          <TextField name="after.everyMinutes" label="Minutes between runs" type="number" />
+        )}
         {typed?.type === "cron" && (
           <>
             <TextField name="after.cron" label="Cron expression" mono help="Minute, hour, day, month, weekday." />
@@ -49,7 +62,11 @@ function ScheduleForm({ sourceId, schedule, close }: Props & { close(): void }) 
         )}
       </Columns>
       <p className="text-muted">
-        {next && <>The next run would be <Time at={next.toISOString()} />. </>}
+        {next && (
+          <>
+            The next run would be <Time at={next.toISOString()} />.{" "}
+          </>
+        )}
         Scheduled runs are applied with no preview, unless the guard holds them.
       </p>
       <FormError />

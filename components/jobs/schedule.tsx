@@ -15,7 +15,11 @@ function PauseButton({ source: { id, schedule } }: { source: SourceView }) {
   if (!schedule) return null;
   const input = { sourceId: id, before: schedule, after: { ...schedule, paused: !schedule.paused } };
   return (
-    <ActionButton action={saveScheduleAction} input={input} done={schedule.paused ? "The schedule runs again." : "The schedule is paused."}>
+    <ActionButton
+      action={saveScheduleAction}
+      input={input}
+      done={schedule.paused ? "The schedule runs again." : "The schedule is paused."}
+    >
       {schedule.paused ? "Resume the schedule" : "Pause the schedule"}
     </ActionButton>
   );
@@ -26,7 +30,13 @@ export function ScheduleSection({ source, editable }: { source: SourceView; edit
   const actions = editable && (
     <>
       {schedule && (
-        <ActionButton action={saveScheduleAction} input={{ sourceId: id, before: schedule, after: null }} look="quiet" name="Remove the schedule" done="The schedule is removed.">
+        <ActionButton
+          action={saveScheduleAction}
+          input={{ sourceId: id, before: schedule, after: null }}
+          look="quiet"
+          name="Remove the schedule"
+          done="The schedule is removed."
+        >
           Remove
         </ActionButton>
       )}
@@ -40,12 +50,21 @@ export function ScheduleSection({ source, editable }: { source: SourceView; edit
         <div>
           <dt>Runs</dt>
           <dd>
-            {schedule ? scheduleText(schedule) : "Only when someone starts it"} {schedule?.paused && <Badge tone="warn">Paused</Badge>}
+            {schedule ? scheduleText(schedule) : "Only when someone starts it"}{" "}
+            {schedule?.paused && <Badge tone="warn">Paused</Badge>}
           </dd>
         </div>
         <div>
           <dt>Last run</dt>
-          <dd>{lastSync ? <Link href={`/jobs/${lastSync.id}`} className="hover:underline"><Time at={lastSync.createdAt} /> <JobStateBadge job={lastSync} /></Link> : "Never"}</dd>
+          <dd>
+            {lastSync ? (
+              <Link href={`/jobs/${lastSync.id}`} className="hover:underline">
+                <Time at={lastSync.createdAt} /> <JobStateBadge job={lastSync} />
+              </Link>
+            ) : (
+              "Never"
+            )}
+          </dd>
         </div>
         <div>
           <dt>Next run</dt>
@@ -60,10 +79,17 @@ export function ScheduleSection({ source, editable }: { source: SourceView; edit
 export function RedoNotice({ source, editable }: { source: SourceView; editable: boolean }) {
   const { value, schedule, nextSyncAt, syncable } = source;
   return (
-    <Notice tone="warn" title={`The next ${syncable ? "sync of" : "sign-in through"} ${quote(value.name)} will redo this, unless the source or its profiles have been put right.`}>
+    <Notice
+      tone="warn"
+      title={`The next ${syncable ? "sync of" : "sign-in through"} ${quote(value.name)} will redo this, unless the source or its profiles have been put right.`}
+    >
       <div className="flex flex-wrap items-center justify-between gap-2">
         <p>
-          {nextSyncAt && <>It is due at <Time at={nextSyncAt} />. </>}
+          {nextSyncAt && (
+            <>
+              It is due at <Time at={nextSyncAt} />.{" "}
+            </>
+          )}
           {schedule?.paused && "Its schedule is paused. "}
           {syncable && value.signIn && "Each person's next sign-in does the same for them."}
         </p>

@@ -26,19 +26,36 @@ const totals = (parts: Omit<Activity, "at">[]) => ({
   taken: parts.reduce((sum, part) => sum + part.taken, 0),
 });
 const dayName = (date: Date) => date.toLocaleDateString(undefined, { month: "short", day: "numeric" });
-const figures = ({ given, taken }: Omit<Activity, "at">) => `${given.toLocaleString("en")} given, ${taken.toLocaleString("en")} taken`;
+const figures = ({ given, taken }: Omit<Activity, "at">) =>
+  `${given.toLocaleString("en")} given, ${taken.toLocaleString("en")} taken`;
 
 /** Roles given rise above the line and roles taken hang below it, so neither depends on its colour. */
-export function ActivityChart({ activity, days: dayCount, linked }: { activity: Activity[]; days: number; linked: boolean }) {
+export function ActivityChart({
+  activity,
+  days: dayCount,
+  linked,
+}: {
+  activity: Activity[];
+  days: number;
+  linked: boolean;
+}) {
   // The days are the reader's own, which only the browser knows.
   const days = useHydrated() ? byLocalDay(activity, dayCount) : [];
   const [pointed, setPointed] = useState<Day>();
   const tallest = Math.max(1, ...days.flatMap((day) => [day.given, day.taken]));
-  const bar = (amount: number, colour: string) => amount > 0 && <span className={`min-h-0.5 w-full rounded-xs ${colour}`} style={{ height: `${(amount / tallest) * 100}%` }} />;
-  const caption = pointed ? `${dayName(pointed.from)}: ${figures(pointed)}` : `Last ${dayCount} days: ${figures(totals(days))}`;
+  const bar = (amount: number, colour: string) =>
+    amount > 0 && (
+      <span className={`min-h-0.5 w-full rounded-xs ${colour}`} style={{ height: `${(amount / tallest) * 100}%` }} />
+    );
+  const caption = pointed
+    ? `${dayName(pointed.from)}: ${figures(pointed)}`
+    : `Last ${dayCount} days: ${figures(totals(days))}`;
 
   return (
-    <Section title="Roles given and taken" actions={<p className="text-muted tabular-nums">{days.length > 0 && caption}</p>}>
+    <Section
+      title="Roles given and taken"
+      actions={<p className="text-muted tabular-nums">{days.length > 0 && caption}</p>}
+    >
       <div className="flex gap-2 text-xs text-muted">
         <div aria-hidden className="flex h-44 flex-col justify-between text-end tabular-nums">
           <span>+{tallest.toLocaleString("en")}</span>
@@ -55,12 +72,27 @@ export function ActivityChart({ activity, days: dayCount, linked }: { activity: 
                   <span className="flex h-1/2 items-start px-[12%]">{bar(day.taken, "bg-bad/75")}</span>
                 </>
               );
-              const href = withQuery("/history", { kind: "grants", from: day.from.toISOString(), to: day.to.toISOString() });
+              const href = withQuery("/history", {
+                kind: "grants",
+                from: day.from.toISOString(),
+                to: day.to.toISOString(),
+              });
               return (
-                <li key={day.from.getTime()} className="min-w-0 flex-1 hover:bg-canvas" onPointerEnter={() => setPointed(day)} onPointerLeave={() => setPointed(undefined)}>
+                <li
+                  key={day.from.getTime()}
+                  className="min-w-0 flex-1 hover:bg-canvas"
+                  onPointerEnter={() => setPointed(day)}
+                  onPointerLeave={() => setPointed(undefined)}
+                >
                   {/* At phone width a day is too narrow to tap, so the link is left to wider screens. */}
-                  {linked && day.given + day.taken > 0 && <Link href={href} aria-label={label} className="peer hidden h-full xl:block">{bars}</Link>}
-                  <span role="img" aria-label={label} className="block h-full xl:peer-[a]:hidden">{bars}</span>
+                  {linked && day.given + day.taken > 0 && (
+                    <Link href={href} aria-label={label} className="peer hidden h-full xl:block">
+                      {bars}
+                    </Link>
+                  )}
+                  <span role="img" aria-label={label} className="block h-full xl:peer-[a]:hidden">
+                    {bars}
+                  </span>
                 </li>
               );
             })}

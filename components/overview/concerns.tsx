@@ -1,4 +1,14 @@
-import { ChevronRight, CircleCheck, ClipboardCheck, DoorOpen, GitCompare, type LucideIcon, OctagonPause, Send, ServerCrash } from "lucide-react";
+import {
+  ChevronRight,
+  CircleCheck,
+  ClipboardCheck,
+  DoorOpen,
+  GitCompare,
+  type LucideIcon,
+  OctagonPause,
+  Send,
+  ServerCrash,
+} from "lucide-react";
 import { Section } from "@/components/ui/layout";
 import { Link } from "@/components/ui/link";
 import type { Concern } from "@/lib/services/overview/attention";
@@ -26,7 +36,10 @@ export function Concerns({ concerns }: { concerns: Concern[] }) {
           return (
             <li key={title + href}>
               <Link href={href} className="flex gap-3 px-4 py-3 -outline-offset-2 hover:bg-canvas">
-                <Icon aria-hidden className={`mt-0.5 size-4 shrink-0 ${kind === "failing" ? "text-bad" : "text-warn"}`} />
+                <Icon
+                  aria-hidden
+                  className={`mt-0.5 size-4 shrink-0 ${kind === "failing" ? "text-bad" : "text-warn"}`}
+                />
                 <span className="min-w-0 flex-1">
                   <span className="block font-medium">{title}</span>
                   <span className="text-muted">{detail}</span>

@@ -19,7 +19,12 @@ export const SourceRuns = ({ sources }: { sources: SourceView[] }) => (
       rows={sources}
       rowKey={(source) => source.id}
       columns={[
-        { header: "Source", cell: ({ id, value, accounts }) => <RowTitle href={`/sources/${id}`} name={value.name} below={count(accounts, "account")} /> },
+        {
+          header: "Source",
+          cell: ({ id, value, accounts }) => (
+            <RowTitle href={`/sources/${id}`} name={value.name} below={count(accounts, "account")} />
+          ),
+        },
         {
           header: "Last sync",
           cell: ({ lastSync, syncable }) =>
@@ -32,7 +37,15 @@ export const SourceRuns = ({ sources }: { sources: SourceView[] }) => (
               <span className="text-muted">{syncable ? "Never" : "–"}</span>
             ),
         },
-        { header: "Next sync", cell: (source) => (source.nextSyncAt ? <Time at={source.nextSyncAt} /> : <span className="text-muted">{whyNoNext(source)}</span>) },
+        {
+          header: "Next sync",
+          cell: (source) =>
+            source.nextSyncAt ? (
+              <Time at={source.nextSyncAt} />
+            ) : (
+              <span className="text-muted">{whyNoNext(source)}</span>
+            ),
+        },
       ]}
     />
   </Section>

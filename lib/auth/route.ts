@@ -47,8 +47,17 @@ export function consoleRoute(access: Access, handle: (visit: RouteVisit) => Prom
   };
 }
 
+async function* whole(text: string): AsyncGenerator<string> {
+  yield text;
+}
+
 /** Streams a file. The first piece is fetched before answering, so that a refusal is still an error and not half a file. */
-export async function download(name: string, type: string, pieces: AsyncGenerator<string>): Promise<Response> {
+export async function download(
+  name: string,
+  type: string,
+  content: string | AsyncGenerator<string>,
+): Promise<Response> {
+  const pieces = typeof content === "string" ? whole(content) : content;
   let next: IteratorResult<string> | undefined = await pieces.next();
   const body = new ReadableStream<Uint8Array>({
     async pull(controller) {

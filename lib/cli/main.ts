@@ -2,6 +2,8 @@ import { Command, CommanderError, Option } from "commander";
 import { log } from "@/lib/config/log";
 import { STATUSES } from "@/lib/model/account";
 import { isProblem } from "@/lib/model/errors";
+import { EXPORT_FORMATS } from "@/lib/model/history";
+import { auditCheckpoint, auditExport, auditVerify } from "./commands/audit";
 import { check } from "./commands/check";
 import { configApply } from "./commands/config";
 import { demo } from "./commands/demo";
@@ -82,6 +84,19 @@ profiles
   .command("try <profile> <file>")
   .description("show the roles that a CAS reply or a JSON object of attributes would get")
   .action(profilesTry);
+
+const audit = program.command("audit").description("prove and export the history");
+audit
+  .command("verify")
+  .description("check the history's chain, and name the first bad entry")
+  .option("--checkpoint <file>", "also check that it still reaches this checkpoint")
+  .action(auditVerify);
+audit.command("checkpoint").description("print a signed checkpoint, to keep somewhere else").action(auditCheckpoint);
+audit
+  .command("export")
+  .description("write the whole history to standard output")
+  .addOption(new Option("--format <format>").choices(EXPORT_FORMATS).default("jsonl"))
+  .action(auditExport);
 
 // A reader such as `head` may leave early, which is no fault.
 process.stdout.on("error", (error: NodeJS.ErrnoException) =>

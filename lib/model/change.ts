@@ -1,9 +1,9 @@
-import type { Schedule } from "./schedule";
 import type { Fields, Status } from "./account";
 import type { SourcePerson } from "./directory";
 import type { ProfileDefinition, VersionState } from "./profile";
 import type { BypassRow, Protection, ProtectionRow } from "./protections";
 import type { RoleValue } from "./role";
+import type { Schedule } from "./schedule";
 import type { Settings } from "./settings";
 import type { SourceValue } from "./source";
 
@@ -140,7 +140,7 @@ export type ChangeOf<Kind extends ChangeKind> = Change extends infer Each
   : never;
 
 /** Things that are recorded but change no person or rule. */
-export type EventKind = "sign-in.failed" | "access.denied" | `job.${JobEvent}`;
+export type EventKind = "sign-in.failed" | "access.denied" | "history.prune" | `job.${JobEvent}`;
 type JobEvent = "start" | "apply" | "release" | "hold" | "discard" | "cancel" | "finish" | "fail";
 export type EntryKind = ChangeKind | EventKind;
 
@@ -154,6 +154,7 @@ const TARGET_TYPES: Record<string, TargetType> = {
   settings: "settings",
   job: "job",
   access: "site",
+  history: "site",
 };
 
 export const targetTypeOf = (kind: EntryKind): TargetType =>

@@ -65,6 +65,7 @@ const WORDINGS: Record<EntryKind, Wording> = {
   "profile.publish": wording("Publications", "add", "publish/published", "version {number} of {target}"),
   "sign-in.failed": wording("Failed sign-ins", "neutral", "sign in/signed in", "as {target}"),
   "access.denied": wording("Refused requests", "neutral", "use/used", "{target}"),
+  "history.prune": wording("Pruning", "remove", "prune/pruned", "the history up to entry {seq}"),
   "job.start": wording("Jobs started", "neutral", "start/started", "{target}"),
   "job.apply": wording("Previews confirmed", "neutral", "confirm/confirmed", "the preview of {target}"),
   "job.release": wording("Releases", "neutral", "release/released", "{target} from the guard"),

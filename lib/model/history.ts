@@ -12,7 +12,7 @@ export const KIND_GROUPS = {
   roles: { label: "Role definitions", prefixes: ["role."] },
   sources: { label: "Sources", prefixes: ["source."] },
   profiles: { label: "Mapping profiles", prefixes: ["profile."] },
-  settings: { label: "Settings", prefixes: ["settings."] },
+  settings: { label: "Settings", prefixes: ["settings.", "history."] },
   "sign-ins": { label: "Sign-ins", prefixes: ["session.", "sign-in."] },
   jobs: { label: "Jobs", prefixes: ["job."] },
 } as const;
@@ -45,3 +45,11 @@ export interface HistoryEntry {
   rule: string | null;
   jobId: string | null;
 }
+
+export const EXPORT_FORMATS = ["csv", "jsonl"] as const;
+export type ExportFormat = (typeof EXPORT_FORMATS)[number];
+export const exportFormatSchema = z.enum(EXPORT_FORMATS).catch("csv");
+
+export const verifyInput = z.strictObject({
+  checkpoint: z.string().max(2000, "That is too long to be a checkpoint.").optional(),
+});

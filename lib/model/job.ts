@@ -68,6 +68,8 @@ export interface JobRequests {
   import: ImportRequest;
   export: { filter: UserFilter };
   undo: UndoRequest;
+  verify: { checkpoint?: string | undefined };
+  retention: { before: string };
 }
 export type JobKindName = keyof JobRequests;
 
@@ -79,6 +81,8 @@ export const JOB_KIND_LABELS: Record<JobKindName, string> = {
   import: "Import",
   export: "Export",
   undo: "Undo",
+  verify: "Verification",
+  retention: "Retention",
 };
 
 export interface Progress {

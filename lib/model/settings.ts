@@ -18,6 +18,8 @@ const profileFieldSchema = z.strictObject({
 });
 export type ProfileField = z.output<typeof profileFieldSchema>;
 
+const DAYS = "Enter a whole number of days, 30 or more.";
+
 export const settingsSchema = z.strictObject({
   defaultBypass: protectionListSchema,
   protectionDefaults: protectionListSchema,
@@ -28,6 +30,8 @@ export const settingsSchema = z.strictObject({
     percent: z.int("Enter a whole number.").min(0).max(100),
     windowHours: z.int("Enter a whole number.").min(0).max(720),
   }),
+  /** Null keeps the history for ever. */
+  retentionDays: z.int(DAYS).min(30, DAYS).max(36_500, DAYS).nullable(),
   profileFields: z
     .array(profileFieldSchema)
     .max(100, "A site has at most 100 profile fields.")
@@ -45,6 +49,7 @@ export const SHIPPED_SETTINGS: Settings = {
   autoProtect: false,
   requireReview: false,
   guard: { minimum: 10, percent: 20, windowHours: 24 },
+  retentionDays: null,
   profileFields: [],
 };
 
@@ -54,6 +59,8 @@ export const SETTING_PERMISSIONS: Record<keyof Settings, Permission> = {
   autoProtect: "administer-protections",
   // Not edit-mappings: those under review must not be able to switch it off.
   requireReview: "administer-roles",
+  // Not view-history: an auditor changes nothing.
+  retentionDays: "administer-roles",
   guard: "administer-sources",
   profileFields: "administer-users",
 };

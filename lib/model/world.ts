@@ -1,9 +1,9 @@
-import type { Schedule } from "./schedule";
 import type { AccountValue, ConflictValue, GrantValue, IdentityValue, Ref } from "./change";
 import type { Permission } from "./permissions";
 import type { ProfileDefinition, VersionState } from "./profile";
 import type { BypassRow, Protection, ProtectionRow } from "./protections";
 import type { RoleValue } from "./role";
+import type { Schedule } from "./schedule";
 import type { Settings } from "./settings";
 import type { SourceValue } from "./source";
 

@@ -74,11 +74,18 @@ export async function optionById(
   list: "users" | "roles" | "sources",
   id: string | undefined,
 ): Promise<Option | null> {
-  await requireAccess(context, ["view-console"]);
+  const permissions = await requireAccess(context, ["view-console"]);
   if (!id) return null;
   const { db } = context;
   const where = { id };
-  if (list === "users") return { id, name: (await db.account.findUnique({ where }))?.username ?? "A deleted account" };
-  const row = await (list === "roles" ? db.role.findUnique({ where }) : db.source.findUnique({ where }));
-  return { id, name: row?.name ?? (list === "roles" ? "A deleted role" : "A deleted source") };
+  const name =
+    list === "users"
+      ? (await db.account.findUnique({ where }))?.username
+      : (await (list === "roles" ? db.role.findUnique({ where }) : db.source.findUnique({ where })))?.name;
+  if (name) return { id, name };
+  // What has been deleted, or is not of this kind, is still named in the history.
+  const entry = permissions.has("view-history")
+    ? await db.auditEntry.findFirst({ where: { targetId: id }, orderBy: { seq: "desc" } })
+    : null;
+  return { id, name: entry?.targetName ?? "Since deleted" };
 }

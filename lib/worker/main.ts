@@ -1,4 +1,3 @@
-import { startDueSyncs } from "@/lib/services/sources/schedule";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Logger, run } from "graphile-worker";
 import { readEnvironment } from "@/lib/config/environment";
@@ -6,8 +5,10 @@ import { log } from "@/lib/config/log";
 import { RUN_JOB_TASK } from "@/lib/queue/enqueue";
 import type { Dependencies } from "@/lib/services/context";
 import { openDependencies } from "@/lib/services/dependencies";
+import { startRetention } from "@/lib/services/history/start-retention";
 import { lapseGrants, reviveJobs, sweepExpired } from "@/lib/services/housekeeping";
 import { runJob } from "@/lib/services/jobs/run-job";
+import { startDueSyncs } from "@/lib/services/sources/schedule";
 
 const environment = readEnvironment();
 const dependencies = openDependencies(environment);
@@ -37,7 +38,13 @@ const runner = await run({
 // The queue gives up for good on some database faults. Ending the process has the supervisor start a sound one.
 void runner.promise.catch((err: unknown) => log.error({ err }, "The queue stopped")).finally(() => stopping.abort());
 
-await Promise.all([every(2, reviveJobs), every(5, startDueSyncs), every(5, lapseGrants), every(600, sweepExpired)]);
+await Promise.all([
+  every(2, reviveJobs),
+  every(5, startDueSyncs),
+  every(5, lapseGrants),
+  every(600, sweepExpired),
+  every(600, startRetention),
+]);
 await runner.stop().catch(() => {});
 await dependencies.close();
 process.exit(0);

@@ -7,6 +7,7 @@ import { type Page, paged } from "@/lib/model/listing";
 import type { Context } from "../context";
 import { type JobView, jobView } from "../jobs/list";
 import { requireAccess } from "../permission";
+import { loadApprovals } from "./approvals";
 
 export function historyCondition(filter: HistoryFilter): Sql {
   const { actor, target, role, source, job, kind, channel, outcome, from, to, q } = filter;
@@ -34,13 +35,16 @@ const folds = ({ target, role, job, kind, outcome, q }: HistoryFilter): boolean 
 export interface HistoryRow extends HistoryEntry {
   /** Set on the entry that stands for a whole job. */
   job?: JobView | undefined;
+  approvals: string[];
 }
 
 export async function listHistory(context: Context, query: HistoryQuery): Promise<Page<HistoryRow>> {
   await requireAccess(context, ["view-history"]);
   const { db } = context;
   const folded = folds(query);
-  const condition = allOf([historyCondition(query), folded && sql`(job_id IS NULL OR kind = 'job.start')`]);
+  // Whoever confirms a job need not be who started it, and a search by actor must find both.
+  const standIns = query.actor ? sql`kind IN ('job.start', 'job.apply')` : sql`kind = 'job.start'`;
+  const condition = allOf([historyCondition(query), folded && sql`(job_id IS NULL OR ${standIns})`]);
   const [counted] = await db.$queryRaw<
     { total: number }[]
   >`SELECT count(*)::int AS total FROM audit_entry WHERE ${condition}`;
@@ -54,7 +58,12 @@ export async function listHistory(context: Context, query: HistoryQuery): Promis
       orderBy: { seq: query.order ?? "desc" },
     });
     const jobs = folded ? await db.job.findMany({ where: { id: { in: rows.flatMap((row) => row.jobId ?? []) } } }) : [];
+    const approvals = await loadApprovals(
+      db,
+      rows.map((row) => row.seq),
+    );
     return rows.map((row) => ({
+      approvals: approvals.get(Number(row.seq)) ?? [],
       seq: Number(row.seq),
       at: row.at.toISOString(),
       actor: { id: row.actorId, name: row.actorName },

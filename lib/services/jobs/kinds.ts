@@ -1,6 +1,8 @@
 import type { JobKindName, JobRequests } from "@/lib/model/job";
 import { bulkJob } from "../bulk/bulk-job";
 import { exportJob } from "../export/export-job";
+import { retentionJob } from "../history/retention";
+import { verifyJob } from "../history/verify";
 import { importJob } from "../import/import-job";
 import { linkConflictsJob } from "../sources/conflicts-job";
 import { profileRunJob } from "../sync/profile-run-job";
@@ -16,6 +18,8 @@ const KINDS: { [Name in JobKindName]: JobKind<JobRequests[Name]> } = {
   import: importJob,
   export: exportJob,
   undo: undoJob,
+  verify: verifyJob,
+  retention: retentionJob,
 };
 
 /** A stored request is JSON of the shape its kind was started with. */

@@ -107,5 +107,5 @@ async function settleFault(context: Context, job: Job, lease: Lease, error: unkn
   const wait = (known ? (unattended ? UNREACHABLE_BACK_OFF : []) : FAULT_BACK_OFF)[Math.max(job.attempts, 1) - 1];
   const message = known ? error.message : "An unexpected fault stopped the job; the server's log has the details.";
   if (wait !== undefined) await letGo(wait, message);
-  else await end(context, job, lease, "failed", `${message} ${howFar(job)}`);
+  else await end(context, job, lease, "failed", job.kind === "verify" ? message : `${message} ${howFar(job)}`);
 }

@@ -33,12 +33,21 @@ export async function listConcerns(context: Context): Promise<Concern[]> {
 
 async function heldRuns(db: Db): Promise<Concern[]> {
   const jobs = await db.job.findMany({ where: { state: "held" }, orderBy: { createdAt: "asc" }, take: 20 });
-  return jobs.map(asJob).map(({ id, title, summary }) => ({ kind: "held", title: `The guard is holding ${quote(title)}`, detail: summary.holds[0] ?? "", href: `/jobs/${id}` }));
+  return jobs
+    .map(asJob)
+    .map(({ id, title, summary }) => ({
+      kind: "held",
+      title: `The guard is holding ${quote(title)}`,
+      detail: summary.holds[0] ?? "",
+      href: `/jobs/${id}`,
+    }));
 }
 
 async function failing(db: Db, { id: sourceId, value }: SourceState): Promise<Concern[]> {
   const where = { sourceId, kind: "sync", state: { notIn: ["cancelled", "planning"] } };
-  const recent = value.enabled ? await db.job.findMany({ where, orderBy: { createdAt: "desc" }, take: 20, omit: { summary: true } }) : [];
+  const recent = value.enabled
+    ? await db.job.findMany({ where, orderBy: { createdAt: "desc" }, take: 20, omit: { summary: true } })
+    : [];
   // One that is queued says nothing unless it is waiting to try again.
   const telling = recent.filter((job) => job.state !== "queued" || job.error);
   const firstSound = telling.findIndex((job) => job.state !== "failed" && job.state !== "queued");
@@ -47,19 +56,40 @@ async function failing(db: Db, { id: sourceId, value }: SourceState): Promise<Co
   const [newest] = failures;
   // A first failure that will be tried again may well be a passing one.
   if (!newest || (attempts < 2 && newest.state === "queued")) return [];
-  const title = attempts > 1 ? `${quote(value.name)} keeps failing: ${count(attempts, "attempt")} in a row` : `The last sync of ${quote(value.name)} failed`;
+  const title =
+    attempts > 1
+      ? `${quote(value.name)} keeps failing: ${count(attempts, "attempt")} in a row`
+      : `The last sync of ${quote(value.name)} failed`;
   return [{ kind: "failing", title, detail: newest.error ?? "", href: `/jobs/${newest.id}` }];
 }
 
 async function conflicts(db: Db, { id, value }: SourceState): Promise<Concern[]> {
   const open = await db.conflict.count({ where: { sourceId: id, ignored: false } });
   const detail = "Their username or e-mail already belongs to an account, so they cannot sign in yet.";
-  return open === 0 ? [] : [{ kind: "conflicts", title: `${count(open, "conflict")} in ${quote(value.name)}`, detail, href: `/sources/${id}/conflicts` }];
+  return open === 0
+    ? []
+    : [
+        {
+          kind: "conflicts",
+          title: `${count(open, "conflict")} in ${quote(value.name)}`,
+          detail,
+          href: `/sources/${id}/conflicts`,
+        },
+      ];
 }
 
 const reviews = (site: Site): Concern[] =>
   [...site.profiles.values()].flatMap(({ id, name, newest }): Concern[] =>
-    newest?.state === "submitted" ? [{ kind: "review", title: `${quote(name)} waits for a review`, detail: `Version ${newest.number} is not live until it is approved.`, href: `/profiles/${id}` }] : [],
+    newest?.state === "submitted"
+      ? [
+          {
+            kind: "review",
+            title: `${quote(name)} waits for a review`,
+            detail: `Version ${newest.number} is not live until it is approved.`,
+            href: `/profiles/${id}`,
+          },
+        ]
+      : [],
   );
 
 /** Protections that someone has set, and that stop no administrator. */
@@ -69,8 +99,20 @@ async function idleProtections(db: Db, site: Site): Promise<Concern[]> {
   const byUser = await db.$queryRaw<{ key: Protection }[]>`
     SELECT DISTINCT cell.key FROM (SELECT DISTINCT cells FROM user_protection JOIN account a ON a.id = account_id WHERE NOT a.is_root) p,
       jsonb_each_text(p.cells) cell WHERE cell.value = 'protect'`;
-  const set = new Set([...byUser.map((row) => row.key), ...[...site.roles.values()].flatMap((role) => role.protections)]);
+  const set = new Set([
+    ...byUser.map((row) => row.key),
+    ...[...site.roles.values()].flatMap((role) => role.protections),
+  ]);
   const idle = bypassed.filter((protection) => set.has(protection)).map((protection) => PROTECTION_NOUNS[protection]);
   const title = `Every administrator bypasses ${count(idle.length, "protection")} in use`;
-  return idle.length === 0 ? [] : [{ kind: "bypassed", title, detail: `Protection from ${idle.join(", ")} stops none of them.`, href: "/protection/bypasses" }];
+  return idle.length === 0
+    ? []
+    : [
+        {
+          kind: "bypassed",
+          title,
+          detail: `Protection from ${idle.join(", ")} stops none of them.`,
+          href: "/protection/bypasses",
+        },
+      ];
 }

@@ -6,11 +6,11 @@ import { nameKey } from "@/lib/model/names";
 import type { SourceType } from "@/lib/model/source";
 import { refOf, type Site, type SourceState } from "@/lib/model/world";
 import { profilesOf } from "@/lib/rules/judge/sources";
+import { found } from "../commit/transaction";
 import { known, sourceNamed } from "../config/entries";
 import type { Context } from "../context";
 import { type JobView, jobView } from "../jobs/list";
 import { requireAccess } from "../permission";
-import { found } from "../commit/transaction";
 import { providerOf } from "./providers";
 
 export interface SourceView extends SourceState {
@@ -66,7 +66,8 @@ export async function findSource(context: Context, id: string): Promise<SourceVi
   return source && sourceView(context.db, source, site);
 }
 
-export const getSource = async (context: Context, id: string): Promise<SourceView> => found(await findSource(context, id), "source");
+export const getSource = async (context: Context, id: string): Promise<SourceView> =>
+  found(await findSource(context, id), "source");
 
 export async function sourceIdByName(context: Context, name: string): Promise<string> {
   await requireAccess(context, ["view-console"]);

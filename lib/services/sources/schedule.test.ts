@@ -37,7 +37,8 @@ async function scheduled() {
   onTestFinished(directory.stop);
   await site.configure({ sources: [ldapSource(directory, { schedule: { everyMinutes: 60 } })] });
   const sourceId = await site.sourceId("campus");
-  const makeDue = () => site.db.schedule.updateMany({ where: { nextRunAt: { not: null } }, data: { nextRunAt: new Date(0) } });
+  const makeDue = () =>
+    site.db.schedule.updateMany({ where: { nextRunAt: { not: null } }, data: { nextRunAt: new Date(0) } });
   return { site, directory, sourceId, makeDue };
 }
 
@@ -51,7 +52,9 @@ test("a due sync is started once, however many workers notice it", async () => {
   const [job, ...others] = await site.db.job.findMany();
   expect(others).toEqual([]);
   await runJob(site.root, job.id);
-  expect(await site.history({ kind: "account.create", channel: "schedule" })).toMatchObject([{ targetName: "ana", actorName: "The schedule" }]);
+  expect(await site.history({ kind: "account.create", channel: "schedule" })).toMatchObject([
+    { targetName: "ana", actorName: "The schedule" },
+  ]);
   const { lastSync, nextSyncAt } = await getSource(site.root, sourceId);
   expect(lastSync.state).toBe("done");
   expect(Date.parse(nextSyncAt)).toBeGreaterThan(Date.now());
@@ -60,13 +63,18 @@ test("a due sync is started once, however many workers notice it", async () => {
   await makeDue();
   await startDueSyncs(site.root);
   expect(await site.db.job.count()).toBe(1);
-  await expect(saveSchedule(site.root, { sourceId, before: HOURLY, after: null })).rejects.toThrow("changed by someone else");
-  await expect(saveSchedule(await site.addUser("audrey", ["auditor"]), { sourceId, before: null, after: HOURLY })).rejects.toThrow("administer-sources");
+  await expect(saveSchedule(site.root, { sourceId, before: HOURLY, after: null })).rejects.toThrow(
+    "changed by someone else",
+  );
+  await expect(
+    saveSchedule(await site.addUser("audrey", ["auditor"]), { sourceId, before: null, after: HOURLY }),
+  ).rejects.toThrow("administer-sources");
 });
 
 test("a passing fault is retried with back-off, and one that lasts shows on the Overview", async () => {
   const { site, directory, makeDue } = await scheduled();
-  const failing = async () => (await listConcerns(site.root)).filter((concern) => concern.kind === "failing").map((concern) => concern.title);
+  const failing = async () =>
+    (await listConcerns(site.root)).filter((concern) => concern.kind === "failing").map((concern) => concern.title);
   const attempt = async () => {
     const { id } = await site.db.job.findFirst({ orderBy: { createdAt: "desc" } });
     await site.db.job.update({ where: { id }, data: { runAt: new Date(0) } });

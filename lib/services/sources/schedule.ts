@@ -16,12 +16,18 @@ import { providerOf } from "./providers";
 
 export function scheduleChanges(source: SourceState, before: Schedule | null, after: Schedule | null): Change[] {
   if (after && !providerOf(source.value).readAll) {
-    throw new Problem("invalid", `${quote(source.value.name)} cannot list its people, so there is nothing to schedule.`);
+    throw new Problem(
+      "invalid",
+      `${quote(source.value.name)} cannot list its people, so there is nothing to schedule.`,
+    );
   }
   return same(before, after) ? [] : [{ kind: "source.schedule", target: sourceRef(source), before, after }];
 }
 
-export function saveSchedule(context: Context, { sourceId, before, after }: z.output<typeof saveScheduleInput>): Promise<void> {
+export function saveSchedule(
+  context: Context,
+  { sourceId, before, after }: z.output<typeof saveScheduleInput>,
+): Promise<void> {
   return transact(context, ["administer-sources"], (transaction) =>
     transaction.commit(scheduleChanges(sourceIn(transaction.site, sourceId), before, after)),
   );

@@ -80,7 +80,6 @@ CREATE TABLE "source" (
 CREATE TABLE "schedule" (
     "source_id" UUID NOT NULL,
     "timing" JSONB NOT NULL,
-    "paused" BOOLEAN NOT NULL,
     "next_run_at" TIMESTAMPTZ(3),
 
     CONSTRAINT "schedule_pkey" PRIMARY KEY ("source_id")
@@ -275,6 +274,20 @@ CREATE TABLE "audit_entry" (
     CONSTRAINT "audit_entry_pkey" PRIMARY KEY ("seq")
 );
 
+CREATE TABLE "audit_baseline" (
+    "seq" BIGINT NOT NULL,
+    "at" TIMESTAMPTZ(3) NOT NULL,
+    "actor_name" TEXT NOT NULL,
+    "target_id" UUID NOT NULL,
+    "target_name" TEXT NOT NULL,
+    "role_id" UUID NOT NULL,
+    "role_name" TEXT NOT NULL,
+    "after" JSON NOT NULL,
+    "reason" TEXT,
+
+    CONSTRAINT "audit_baseline_pkey" PRIMARY KEY ("seq")
+);
+
 CREATE UNIQUE INDEX "account_username_key_key" ON "account"("username_key");
 
 CREATE UNIQUE INDEX "account_email_key_key" ON "account"("email_key");
@@ -322,6 +335,10 @@ CREATE INDEX "audit_entry_actor_id_seq_idx" ON "audit_entry"("actor_id", "seq");
 CREATE INDEX "audit_entry_kind_seq_idx" ON "audit_entry"("kind", "seq");
 
 CREATE INDEX "audit_entry_at_idx" ON "audit_entry"("at");
+
+CREATE INDEX "audit_baseline_target_id_idx" ON "audit_baseline"("target_id");
+
+CREATE INDEX "audit_baseline_role_id_idx" ON "audit_baseline"("role_id");
 
 ALTER TABLE "role_grant" ADD CONSTRAINT "role_grant_account_id_fkey" FOREIGN KEY ("account_id") REFERENCES "account"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 

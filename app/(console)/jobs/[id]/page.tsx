@@ -1,11 +1,10 @@
-import { RedoNotice } from "@/components/jobs/schedule";
-import { findSource } from "@/lib/services/sources/list";
 import { JobStateBadge } from "@/components/changes/job-state";
 import { RoleChart } from "@/components/changes/role-chart";
 import { JobActions } from "@/components/jobs/job-actions";
 import { JobItems } from "@/components/jobs/job-items";
 import { JobCounts, JobVerdict, JobWarnings } from "@/components/jobs/job-summary";
 import { LiveProgress } from "@/components/jobs/live-progress";
+import { RedoNotice } from "@/components/jobs/schedule";
 import { Page, Section } from "@/components/ui/layout";
 import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
@@ -13,6 +12,7 @@ import { consolePage } from "@/lib/auth/page";
 import { CHANNEL_LABELS } from "@/lib/model/actor";
 import { isRunning, itemQuerySchema } from "@/lib/model/job";
 import { getJob, listJobItems } from "@/lib/services/jobs/list";
+import { findSource } from "@/lib/services/sources/list";
 
 export const metadata = { title: "Job" };
 
@@ -36,7 +36,7 @@ export default consolePage(["view-console"], async ({ context, id, search, can }
     >
       {isRunning(job.state) ? <LiveProgress job={job} /> : <JobVerdict job={job} />}
       {undone && <RedoNotice source={undone} editable={can("administer-sources")} />}
-<JobWarnings job={job} />
+      <JobWarnings job={job} />
       {job.summary.items > 0 && <JobCounts job={job} show={query.show} />}
       {roles.length > 1 && (
         <Section title="By role">

@@ -1,6 +1,6 @@
-import { ScheduleSection } from "@/components/jobs/schedule";
 import { Plus, RefreshCw } from "lucide-react";
 import { JobsTable } from "@/components/jobs/jobs-table";
+import { ScheduleSection } from "@/components/jobs/schedule";
 import { RowTitle } from "@/components/table/data-table";
 import { ButtonLink } from "@/components/ui/button";
 import { EmptyState, Nothing, Section, Stat, Stats } from "@/components/ui/layout";
@@ -31,7 +31,7 @@ export default consolePage(["view-console"], async ({ context, id, search, can }
         </Stat>
       </Stats>
       {source.syncable && <ScheduleSection source={source} editable={can("administer-sources")} />}
-<Section title="Mapping profiles" flush actions={newProfile}>
+      <Section title="Mapping profiles" flush actions={newProfile}>
         {source.profiles.length === 0 && (
           <Nothing>No profile reads this source, so its people get accounts but no roles.</Nothing>
         )}

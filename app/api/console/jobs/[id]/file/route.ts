@@ -3,11 +3,5 @@ import { exportedFile } from "@/lib/services/export/export-job";
 
 export const GET = consoleRoute(["view-console"], async ({ context, id }) => {
   const { name, text } = await exportedFile(context, id);
-  return download(
-    name,
-    "text/csv",
-    (async function* () {
-      yield text;
-    })(),
-  );
+  return download(name, "text/csv", text);
 });

@@ -1,0 +1,57 @@
+import { z } from "zod";
+import type { StoredEntry } from "./audit-chain";
+import type { Db } from "./client";
+import { isoTime, type Sql, sql } from "./sql";
+
+const BATCH = 5000;
+
+export type HashedEntry = StoredEntry & { hash: string };
+
+/** The entries that meet `condition`, oldest first, exactly as they were hashed. */
+export async function* storedEntries(db: Db, condition: Sql): AsyncGenerator<HashedEntry[]> {
+  // No lower bound to begin with: a forged entry may have any number.
+  for (let after = sql`true`; ; ) {
+    const [row] = await db.$queryRaw<{ entries: string | null; last: string }[]>`
+      SELECT json_agg(r)::text AS entries, max(seq)::text AS last FROM (
+        SELECT seq, ${isoTime(sql`at`)} AS at, kind, outcome, channel, actor_id AS "actorId", actor_name AS "actorName",
+          target_type AS "targetType", target_id AS "targetId", target_name AS "targetName", role_id AS "roleId",
+          role_name AS "roleName", source_id AS "sourceId", job_id AS "jobId", before::text, after::text, reason, rule,
+          bypassed, encode(hash, 'hex') AS hash
+        FROM audit_entry WHERE ${after} AND ${condition} ORDER BY seq LIMIT ${BATCH}) r`;
+    if (!row?.entries) return;
+    yield JSON.parse(row.entries);
+    after = sql`seq > ${row.last}::bigint`;
+  }
+}
+
+const pruningSchema = z.object({ seq: z.int(), at: z.string(), hash: z.string(), baseline: z.string() });
+
+/** The last entry that retention removed, and the digest of the grants it carried forward. */
+export type Pruning = z.output<typeof pruningSchema>;
+
+/** Read from an entry of the chain itself, so it is as hard to forge as any other. */
+export async function lastPruning(db: Db): Promise<Pruning | null> {
+  const entry = await db.auditEntry.findFirst({ where: { kind: "history.prune" }, orderBy: { seq: "desc" } });
+  return pruningSchema.safeParse(entry?.after).data ?? null;
+}
+
+export async function baselineDigest(db: Db): Promise<string> {
+  const line = sql`json_build_array(seq, ${isoTime(sql`at`)}, actor_name, target_id, target_name, role_id, role_name, after::text, reason)::text`;
+  const [row] = await db.$queryRaw<{ digest: string }[]>`
+    SELECT encode(sha256(coalesce(string_agg(sha256(convert_to(${line}, 'UTF8')), '' ORDER BY seq), '')), 'hex') AS digest
+    FROM audit_baseline`;
+  return row?.digest ?? "";
+}
+
+/**
+ * The newest word on each grant among the entries that meet `condition`, those carried past a pruning included.
+ * Its `after` is null where that word is a revocation.
+ */
+export const lastGrantEntries = (condition: Sql): Sql => sql`
+  SELECT DISTINCT ON (target_id, role_id, origin) * FROM (
+    SELECT seq, at, actor_name, target_id, target_name, role_id, role_name, after, reason, coalesce(after, before) ->> 'origin' AS origin
+    FROM audit_entry WHERE kind IN ('grant.add', 'grant.update', 'grant.remove') AND outcome = 'done' AND ${condition}
+    UNION ALL
+    SELECT seq, at, actor_name, target_id, target_name, role_id, role_name, after, reason, after ->> 'origin'
+    FROM audit_baseline WHERE ${condition}) events
+  ORDER BY target_id, role_id, origin, seq DESC`;

@@ -1,0 +1,65 @@
+import { type HashedEntry, storedEntries } from "@/lib/db/audit-read";
+import { recordsFile } from "@/lib/files/write-records";
+import type { EntryKind } from "@/lib/model/change";
+import { ENTRY_KINDS, sentence } from "@/lib/model/describe";
+import type { ExportFormat, HistoryFilter } from "@/lib/model/history";
+import type { Context } from "../context";
+import { requireAccess } from "../permission";
+import { historyCondition } from "./list";
+
+/** An entry as exports and the API give it. */
+export function entryRecord(entry: HashedEntry) {
+  const [before, after] = [entry.before, entry.after].map((json) => JSON.parse(json ?? "null") as unknown);
+  const role = entry.roleId ? { id: entry.roleId, name: entry.roleName ?? "" } : undefined;
+  const change = {
+    kind: entry.kind as EntryKind,
+    target: { id: entry.targetId, name: entry.targetName },
+    role,
+    before,
+    after,
+  };
+  const words = !ENTRY_KINDS.includes(change.kind)
+    ? entry.kind
+    : entry.outcome === "refused"
+      ? `tried to ${sentence(change, "planned")}`
+      : sentence(change, "done");
+  return { ...entry, before, after, summary: `${entry.actorName} ${words}` };
+}
+export type EntryRecord = ReturnType<typeof entryRecord>;
+
+const KEYS: (keyof EntryRecord)[] = [
+  "seq",
+  "at",
+  "summary",
+  "kind",
+  "outcome",
+  "channel",
+  "actorName",
+  "actorId",
+  "targetType",
+  "targetName",
+  "targetId",
+  "roleName",
+  "roleId",
+  "sourceId",
+  "jobId",
+  "before",
+  "after",
+  "reason",
+  "rule",
+  "bypassed",
+  "hash",
+];
+
+/** Every entry that matches, oldest first. A job's entries are never folded here. */
+export async function* exportHistory(
+  context: Context,
+  filter: HistoryFilter,
+  format: ExportFormat,
+): AsyncGenerator<string> {
+  await requireAccess(context, ["view-history"]);
+  async function* records() {
+    for await (const batch of storedEntries(context.db, historyCondition(filter))) yield batch.map(entryRecord);
+  }
+  yield* recordsFile(format, KEYS, records());
+}

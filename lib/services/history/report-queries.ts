@@ -1,0 +1,101 @@
+import { lastGrantEntries, lastPruning } from "@/lib/db/audit-read";
+import type { Db } from "@/lib/db/client";
+import { loadRoles } from "@/lib/db/load-site";
+import { allOf, isoTime, listOf, type Sql, sql } from "@/lib/db/sql";
+import { BY_PERSON } from "@/lib/model/account";
+import { Problem } from "@/lib/model/errors";
+import { LAPSING_DAYS, type ReportName, type ReportQuery } from "@/lib/model/report";
+import { AUTHENTICATED_ID, isPrivileged } from "@/lib/model/role";
+import { IN_FORCE } from "../users/filter";
+
+/** Each gives a query whose columns are those of a ReportRow, in a fixed order. */
+export const REPORT_QUERIES: Record<ReportName, (db: Db, query: ReportQuery) => Promise<Sql>> = {
+  async held(db, query) {
+    const at = await answerable(db, query.at, "at");
+    return sql`
+      SELECT ${NAMES}, ${GROUNDS} AS grounds, ${isoTime(sql`h.at`)} AS since, h.after ->> 'expiresAt' AS until
+      FROM (${heldAt(query, at)}) h ${PRESENT_NAMES} ORDER BY ${BY_NAMES}, h.origin`;
+  },
+
+  async difference(db, query) {
+    if (!query.from) throw new Problem("invalid", "Choose the moment to compare with.", "from");
+    const moments = [await answerable(db, query.from, "from"), await answerable(db, query.at, "at")];
+    const [earlier = "", later = ""] = moments.sort((a, b) => Date.parse(a) - Date.parse(b));
+    const absentFrom = (others: Sql) =>
+      sql`NOT EXISTS (SELECT FROM ${others} o WHERE o.target_id = h.target_id AND o.role_id = h.role_id)`;
+    // A grant that ran out shows as its own last entry, since the revocation is written a moment after the lapse.
+    return sql`
+      WITH earlier AS (${heldAt(query, earlier)}), later AS (${heldAt(query, later)}),
+        ends AS (${lastGrantEntries(sql`${about(query)} AND at <= ${later}::timestamptz`)})
+      SELECT h.change, ${NAMES}, h.grounds, ${isoTime(sql`h.moment`)} AS at FROM (
+        (SELECT DISTINCT ON (target_id, role_id) 'gained' AS change, target_id, target_name, role_id, role_name, ${GROUNDS} AS grounds, at AS moment
+          FROM later h WHERE ${absentFrom(sql`earlier`)} ORDER BY target_id, role_id, seq)
+        UNION ALL
+        (SELECT DISTINCT ON (target_id, role_id) 'lost', target_id, target_name, role_id, role_name,
+            CASE WHEN after IS NOT NULL THEN 'It lapsed.' ELSE coalesce(reason, 'Taken away by ' || actor_name || '.') END,
+            coalesce((after ->> 'expiresAt')::timestamptz, at)
+          FROM ends h WHERE NOT ${absentFrom(sql`earlier`)} AND ${absentFrom(sql`later`)} ORDER BY target_id, role_id, seq DESC)) h
+      ${PRESENT_NAMES} ORDER BY h.change DESC, ${BY_NAMES}`;
+  },
+
+  async privileged(db, query) {
+    const ids = [...(await loadRoles(db)).values()].filter(isPrivileged).map((role) => role.id);
+    return presentGrants(query, sql`g.role_id IN ${listOf(ids, "uuid")}`, sql`r.name_key, a.username_key`);
+  },
+
+  "hand-made": async (_db, query) =>
+    presentGrants(query, sql`g.origin = ${BY_PERSON}`, sql`a.username_key, r.name_key`),
+
+  lapsing: async (_db, query) =>
+    presentGrants(
+      query,
+      sql`g.expires_at < now() + make_interval(days => ${LAPSING_DAYS}::int)`,
+      sql`g.expires_at, a.username_key, r.name_key`,
+    ),
+
+  bypasses: async (_db, query) => sql`
+    SELECT ${isoTime(sql`at`)} AS at, actor_name AS actor, kind, target_id::text AS "accountId", target_name AS account, rule
+    FROM audit_entry WHERE bypassed AND ${about(query)} ORDER BY seq DESC`,
+};
+
+const about = ({ role, account }: ReportQuery): Sql =>
+  allOf([role && sql`role_id = ${role}::uuid`, account && sql`target_id = ${account}::uuid`]);
+
+// People and roles go by their present names, or once deleted, by the ones they had.
+const PRESENT_NAMES = sql`LEFT JOIN account a ON a.id = h.target_id LEFT JOIN role r ON r.id = h.role_id`;
+const NAMES = sql`h.target_id::text AS "accountId", coalesce(a.username, h.target_name) AS account,
+  h.role_id::text AS "roleId", coalesce(r.name, h.role_name) AS role`;
+const BY_NAMES = sql`lower(coalesce(a.username, h.target_name)), lower(coalesce(r.name, h.role_name)), h.target_id, h.role_id`;
+
+const GROUNDS = sql`CASE WHEN h.origin = ${BY_PERSON}
+  THEN concat_ws(' ', 'Given by ' || coalesce(h.after ->> 'grantedBy', h.actor_name) || '.', h.reason)
+  ELSE coalesce(h.reason, 'A profile''s row (' || (h.after ->> 'row') || ') matched “' || (h.after ->> 'matched') || '”.') END`;
+
+function heldAt(query: ReportQuery, at: string): Sql {
+  if (!query.role && !query.account) throw new Problem("invalid", "Choose a role or a person.", "role");
+  if (query.role === AUTHENTICATED_ID)
+    throw new Problem("invalid", "Every account holds “authenticated” for as long as it exists.", "role");
+  return sql`
+    SELECT * FROM (${lastGrantEntries(sql`${about(query)} AND at <= ${at}::timestamptz`)}) g
+    WHERE after IS NOT NULL AND coalesce((after ->> 'expiresAt')::timestamptz > ${at}::timestamptz, true)`;
+}
+
+async function answerable(db: Db, moment: string | undefined, field: string): Promise<string> {
+  const at = moment ?? new Date().toISOString();
+  const pruning = await lastPruning(db);
+  if (!pruning || Date.parse(at) >= Date.parse(pruning.at)) return at;
+  throw new Problem(
+    "invalid",
+    `The history before ${pruning.at.slice(0, 16).replace("T", " ")} UTC has been pruned, so that moment cannot be answered.`,
+    field,
+  );
+}
+
+const presentGrants = ({ role, account }: ReportQuery, condition: Sql, order: Sql): Sql => sql`
+  SELECT a.id::text AS "accountId", a.username AS account, a.status, r.id::text AS "roleId", r.name AS role,
+    CASE WHEN p.id IS NULL THEN 'Given by ' || g.granted_by || '.'
+      ELSE 'Profile “' || p.name || '” (' || g.row || ') matched “' || g.matched || '”.' END AS grounds,
+    ${isoTime(sql`g.created_at`)} AS since, ${isoTime(sql`g.expires_at`)} AS until
+  FROM role_grant g JOIN account a ON a.id = g.account_id JOIN role r ON r.id = g.role_id LEFT JOIN profile p ON p.id::text = g.origin
+  WHERE ${allOf([IN_FORCE, condition, role && sql`r.id = ${role}::uuid`, account && sql`a.id = ${account}::uuid`])}
+  ORDER BY ${order}, g.origin`;

@@ -1,0 +1,30 @@
+import { rowsOf } from "@/lib/db/cursor";
+import { recordsFile } from "@/lib/files/write-records";
+import type { ExportFormat } from "@/lib/model/history";
+import { type Page, paged } from "@/lib/model/listing";
+import { REPORTS, type ReportQuery, type ReportRow } from "@/lib/model/report";
+import type { Context } from "../context";
+import { requireAccess } from "../permission";
+import { REPORT_QUERIES } from "./report-queries";
+
+export async function getReport(context: Context, query: ReportQuery): Promise<Page<ReportRow>> {
+  await requireAccess(context, ["view-history"]);
+  const { db } = context;
+  const rows = await REPORT_QUERIES[query.report](db, query);
+  const [counted] = await db.$queryRaw<{ total: number }[]>`SELECT count(*)::int AS total FROM (${rows}) report`;
+  return paged(
+    query,
+    counted?.total ?? 0,
+    ({ skip, take }) => db.$queryRaw<ReportRow[]>`${rows} OFFSET ${skip} LIMIT ${take}`,
+  );
+}
+
+export async function* exportReport(
+  context: Context,
+  query: ReportQuery,
+  format: ExportFormat,
+): AsyncGenerator<string> {
+  await requireAccess(context, ["view-history"]);
+  const rows = await REPORT_QUERIES[query.report](context.db, query);
+  yield* recordsFile<ReportRow>(format, [...REPORTS[query.report].columns, "accountId"], rowsOf(context.pool, rows));
+}

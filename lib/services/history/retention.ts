@@ -1,0 +1,69 @@
+import { baselineDigest, lastGrantEntries, lastPruning, type Pruning } from "@/lib/db/audit-read";
+import { sql } from "@/lib/db/sql";
+import { Problem } from "@/lib/model/errors";
+import type { JobRequests } from "@/lib/model/job";
+import { count } from "@/lib/model/names";
+import { recordEventIn, withWriteLock } from "../commit/transact";
+import type { Context } from "../context";
+import type { JobKind } from "../jobs/kind";
+import { verifyHistory } from "./verify";
+
+/** Entries to a transaction, so that writers never wait long. */
+const STEP = 50_000;
+
+export const retentionJob: JobKind<JobRequests["retention"]> = {
+  // No permission opens it: only the worker starts it, when the site's setting says so.
+  access: () => [],
+  title: ({ before }) => `Pruning of the history before ${before.slice(0, 10)}`,
+
+  async *plan({ context, summary, report }, { before }) {
+    // Pruning a broken stretch would destroy the evidence and leave a history that verifies.
+    const { ok, message } = await verifyHistory(context, { report });
+    if (!ok) throw new Problem("invalid", `The history is broken, so nothing was pruned. ${message}`);
+
+    const total = await context.db.auditEntry.count({ where: { at: { lt: before } } });
+    let done = 0;
+    for (let pruned = -1; pruned !== 0; done += pruned) {
+      report({ phase: "Pruning", done, total });
+      pruned = await pruneStep(context, new Date(before));
+    }
+    summary.result = { message: `Pruned ${count(done, "entry", "entries")}.` };
+    yield [];
+  },
+};
+
+function pruneStep(context: Context, before: Date): Promise<number> {
+  return withWriteLock(context, async (db) => {
+    const start = (await lastPruning(db))?.seq ?? 0;
+    const newest = await db.auditEntry.findFirst({ orderBy: { seq: "desc" } });
+    // The newest entry always stays, as the next is chained to it.
+    const seqs = { lte: start + STEP, lt: newest?.seq };
+    const last = await db.auditEntry.findFirst({ where: { at: { lt: before }, seq: seqs }, orderBy: { seq: "desc" } });
+    if (!last) return 0;
+
+    const touched = sql`SELECT target_id FROM audit_entry WHERE seq <= ${last.seq} AND role_id IS NOT NULL`;
+    await db.$executeRaw`
+      WITH kept AS (SELECT * FROM (${lastGrantEntries(sql`seq <= ${last.seq} AND target_id IN (${touched})`)}) g WHERE after IS NOT NULL),
+        ended AS (DELETE FROM audit_baseline WHERE target_id IN (${touched}) AND seq NOT IN (SELECT seq FROM kept))
+      INSERT INTO audit_baseline (seq, at, actor_name, target_id, target_name, role_id, role_name, after, reason)
+      SELECT seq, at, actor_name, target_id, target_name, role_id, role_name, after, reason FROM kept WHERE seq > ${start}`;
+    await db.$executeRaw`SELECT set_config('roleward.retention', 'on', true)`;
+    const pruned = await db.$executeRaw`DELETE FROM audit_entry WHERE seq <= ${last.seq}`;
+
+    const after: Pruning = {
+      seq: Number(last.seq),
+      at: last.at.toISOString(),
+      hash: Buffer.from(last.hash).toString("hex"),
+      baseline: await baselineDigest(db),
+    };
+    const change = {
+      kind: "history.prune",
+      target: { id: null, name: "The history" },
+      before: null,
+      after,
+      reason: "Retention is on.",
+    } as const;
+    await recordEventIn(db, context, { change }, {});
+    return pruned;
+  });
+}
