@@ -49,7 +49,7 @@ function cell(column: ReportColumn, row: ReportRow): ReactNode {
 export function ReportTable({ report, page }: { report: ReportName; page: Page<ReportRow> }) {
   const { title, empty, columns } = REPORTS[report];
   return (
-    <DataTable
+    <DataTable<ReportRow>
       label={title}
       page={page}
       rowKey={(row) => String(page.rows.indexOf(row))}
