@@ -11,12 +11,16 @@ let directory;
 test.describe.configure({ mode: "serial" });
 
 test.beforeAll(async () => {
-  directory = await startTestDirectory({ ldif: directoryLdif({ people: uids.map((uid) => ({ uid })), groups: [{ cn: "editors", members: uids }] }) });
+  directory = await startTestDirectory({
+    ldif: directoryLdif({ people: uids.map((uid) => ({ uid })), groups: [{ cn: "editors", members: uids }] }),
+  });
   site = await startSite();
   await site.configure({
     roles: [{ name: "editor" }],
     sources: [{ name: "campus", type: "ldap", ...directory.settings, bindPassword: directory.bindPassword }],
-    profiles: [{ name: "roles", source: "campus", groupNames: "first-value", rows: [{ equals: "editors", role: "editor" }] }],
+    profiles: [
+      { name: "roles", source: "campus", groupNames: "first-value", rows: [{ equals: "editors", role: "editor" }] },
+    ],
   });
   expect((await site.run("sync", "campus")).status).toBe(0);
 });
@@ -33,13 +37,21 @@ async function downloaded(page, name) {
   return readFile(await download.path(), "utf8");
 }
 
-const editors = async () => JSON.parse((await site.run("users", "list", "--json")).stdout).filter((user) => user.roles.includes("editor")).length;
+const editors = async () =>
+  JSON.parse((await site.run("users", "list", "--json")).stdout).filter((user) => user.roles.includes("editor")).length;
 
 test("a file is matched, previewed and applied, and its failures are downloaded and retried", async ({ newPage }) => {
   const page = await signIn(await newPage(site));
   await open(page, "/users/import");
-  const lines = ["New starters", "Login;Contact;Roles;Password", "zoë;zoe@example.test;auditor;tulip-lantern-9", "yan;yan@example.test;porter;"];
-  await page.getByLabel("File to import").setInputFiles({ name: "starters.csv", mimeType: "text/csv", buffer: Buffer.from(lines.join("\r\n"), "latin1") });
+  const lines = [
+    "New starters",
+    "Login;Contact;Roles;Password",
+    "zoë;zoe@example.test;auditor;tulip-lantern-9",
+    "yan;yan@example.test;porter;",
+  ];
+  await page
+    .getByLabel("File to import")
+    .setInputFiles({ name: "starters.csv", mimeType: "text/csv", buffer: Buffer.from(lines.join("\r\n"), "latin1") });
   await expect(page.getByLabel("Encoding")).toHaveValue("windows-1252");
   await expect(page.getByRole("table", { name: "Columns" })).toContainText("zoë");
   await expect(page.getByRole("main")).not.toContainText("tulip");
@@ -60,7 +72,10 @@ test("a file is matched, previewed and applied, and its failures are downloaded 
   await open(page, "/users?source=local&q=example");
   await button(page, "Export").click();
   const exported = await downloaded(page, "Download");
-  expect(exported.trim().split("\r\n").slice(1)).toEqual([`"yan","yan@example.test","active","porter"`, `"zoë","zoe@example.test","active","auditor"`]);
+  expect(exported.trim().split("\r\n").slice(1)).toEqual([
+    `"yan","yan@example.test","active","porter"`,
+    `"zoë","zoe@example.test","active","auditor"`,
+  ]);
 });
 
 test("a held run is found from the Overview, released, and undone with its schedule paused", async ({ newPage }) => {
@@ -105,14 +120,21 @@ test("an auditor finds who changed what, who held a role, and proves it", async 
   await expect(entry).toContainText("No row of the profile “roles” gives this role any more.");
   await expect(entry).toContainText("“admin” released the run from the guard.");
   const takenAt = await entry.locator("time").getAttribute("datetime");
-  expect((await downloaded(page, "Export as JSON Lines")).trim().split("\n").map((line) => JSON.parse(line).targetName)).toEqual(Array(6).fill("person7"));
+  expect(
+    (await downloaded(page, "Export as JSON Lines"))
+      .trim()
+      .split("\n")
+      .map((line) => JSON.parse(line).targetName),
+  ).toEqual(Array(6).fill("person7"));
 
   await page.getByRole("link", { name: "As of a date" }).click();
   await expect(page.getByText("Pick a role or a person")).toBeVisible();
   await pick(button(page, "Role"), "editor");
   await expect(page.getByText("30 in all")).toBeVisible();
   await open(page, `${page.url()}&at=${takenAt}`);
-  await expect(page.getByRole("row").nth(1)).toContainText("person0editorProfile “roles”, row 1 (equals editors) matched “editors”.");
+  await expect(page.getByRole("row").nth(1)).toContainText(
+    "person0editorProfile “roles”, row 1 (equals editors) matched “editors”.",
+  );
   await expect(page.getByText("1 in all")).toBeVisible();
   await expectAccessible(page);
 
@@ -120,9 +142,14 @@ test("an auditor finds who changed what, who held a role, and proves it", async 
   const checkpoint = await downloaded(page, "Download one");
   await expect(button(page, "Turn on")).toHaveCount(0);
   await button(page, "Check one").click();
-  await page.getByLabel("Checkpoint file").setInputFiles({ name: "checkpoint.json", mimeType: "application/json", buffer: Buffer.from(checkpoint) });
+  await page
+    .getByLabel("Checkpoint file")
+    .setInputFiles({ name: "checkpoint.json", mimeType: "application/json", buffer: Buffer.from(checkpoint) });
   await expect(page.getByLabel("Or paste it")).toHaveValue(checkpoint);
   await button(page, "Verify").click();
   await expect(page.getByText(/The history is intact: .* It reaches the checkpoint/)).toBeVisible();
-  expect(await site.run("audit", "verify")).toMatchObject({ status: 0, stdout: expect.stringContaining("The history is intact") });
+  expect(await site.run("audit", "verify")).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining("The history is intact"),
+  });
 });

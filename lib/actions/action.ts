@@ -1,10 +1,11 @@
 import type { z } from "zod";
-import { admitVisit } from "@/lib/auth/viewer";
+import { admitVisit, currentPath } from "@/lib/auth/viewer";
 import { isProblem } from "@/lib/model/errors";
 import { parse } from "@/lib/model/parse";
 import type { Access } from "@/lib/model/permissions";
 import type { Action, Result } from "@/lib/model/result";
 import type { Context } from "@/lib/services/context";
+import { recordingDenials } from "@/lib/services/denials";
 
 async function attempt<Value>(work: () => Promise<Value>): Promise<Result<Value>> {
   try {
@@ -24,7 +25,9 @@ export function action<Schema extends z.ZodType, Value>(
   return async (input) =>
     attempt(async () => {
       const { context } = await admitVisit(access, (path) => `an action on ${path}`);
-      return service(context, parse(schema, input));
+      return recordingDenials(context, `an action on ${(await currentPath()).split("?")[0]}`, () =>
+        service(context, parse(schema, input)),
+      );
     });
 }
 

@@ -1,5 +1,6 @@
 import { type ProfileDefinition, profileDefinitionSchema, type VersionState } from "@/lib/model/profile";
 import type { BypassRow } from "@/lib/model/protections";
+import type { Schedule } from "@/lib/model/schedule";
 import { type Settings, SHIPPED_SETTINGS } from "@/lib/model/settings";
 import { sourceValueSchema } from "@/lib/model/source";
 import type { ProfileState, ProfileVersionState, RoleState, Site, SourceState } from "@/lib/model/world";
@@ -19,9 +20,9 @@ export async function loadRoles(db: Db): Promise<Map<string, RoleState>> {
 }
 
 export async function loadSources(db: Db): Promise<Map<string, SourceState>> {
-  const rows = await db.source.findMany({ orderBy: { nameKey: "asc" } });
+  const rows = await db.source.findMany({ include: { schedule: true }, orderBy: { nameKey: "asc" } });
   return new Map(
-    rows.map(({ id, definition, revision, secret, bypass }) => [
+    rows.map(({ id, definition, revision, secret, bypass, schedule }) => [
       id,
       // Parsing fills in the defaults of settings added since the source was saved.
       {
@@ -29,6 +30,7 @@ export async function loadSources(db: Db): Promise<Map<string, SourceState>> {
         value: sourceValueSchema.parse(definition),
         revision,
         hasSecret: secret !== null,
+        schedule: schedule && (schedule.timing as Schedule),
         bypass: bypass as BypassRow,
       },
     ]),

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { CANCEL_METHODS } from "./account";
 import type { ChangeKind } from "./change";
 import type { ImportRequest } from "./import";
-import { listQuerySchema, optional, type UserFilter, userFilterSchema } from "./listing";
+import { listQuerySchema, optional, strictUserFilterSchema, type UserFilter } from "./listing";
 import type { Access } from "./permissions";
 
 export const JOB_STATES = [
@@ -38,7 +38,7 @@ export const SELECTION_LIMIT = 10_000;
 
 export const selectionSchema = z.union([
   z.strictObject({ ids: z.array(z.uuid()).min(1).max(SELECTION_LIMIT) }),
-  z.strictObject({ matching: userFilterSchema }),
+  z.strictObject({ matching: strictUserFilterSchema }),
 ]);
 
 export const bulkInput = z.strictObject({

@@ -1,4 +1,5 @@
 import { actorId } from "@/lib/model/actor";
+import { isProblem } from "@/lib/model/errors";
 import { recordEvent } from "./commit/transact";
 import type { Context } from "./context";
 import { RateLimited, spendAttempt } from "./rate-limit";
@@ -18,4 +19,19 @@ export async function recordDenial(context: Context, what: string, rule: string)
     after: null,
   } as const;
   await recordEvent(context, { change, refused: true, rule });
+}
+
+/** Records a service's own refusal. One that came from the rule engine already has its entry. */
+export async function recordingDenials<Result>(
+  context: Context,
+  what: string,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    if (isProblem(error) && error.code === "forbidden" && !("entry" in error))
+      await recordDenial(context, what, error.message);
+    throw error;
+  }
 }

@@ -3,6 +3,7 @@ import type { ChangeOf, SiteChange } from "@/lib/model/change";
 import { nameKey, storable } from "@/lib/model/names";
 import { OPEN_STATES } from "@/lib/model/profile";
 import { BYPASS_ALL } from "@/lib/model/protections";
+import { nextRun } from "@/lib/model/schedule";
 import type { Db } from "../client";
 import { jsonValue } from "../sql";
 
@@ -36,6 +37,12 @@ export async function writeSiteChange(db: Db, change: SiteChange, actor: Actor):
       const { name, type } = value;
       const data = { name, nameKey: nameKey(name), type, definition: jsonValue(value), revision, ...change.hidden };
       return db.source.upsert({ where, create: { id, bypass: BYPASS_ALL, ...data }, update: data });
+    }
+    case "source.schedule": {
+      const sourceId = id;
+      if (!change.after) return db.schedule.delete({ where: { sourceId } });
+      const data = { timing: change.after, nextRunAt: nextRun(change.after, new Date()) };
+      return db.schedule.upsert({ where: { sourceId }, create: { sourceId, ...data }, update: data });
     }
     case "source.delete":
       return db.source.delete({ where });

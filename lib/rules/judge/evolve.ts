@@ -136,9 +136,19 @@ function evolveSite(world: World, change: SiteChange, journal: Journal, authorId
       const { revision, secretChanged: _changed, ...value } = change.after;
       const old = world.sources.get(id);
       const hasSecret = change.hidden.secret === undefined ? (old?.hasSecret ?? false) : change.hidden.secret !== null;
-      journal.put(world.sources, id, { id, value, revision, hasSecret, bypass: old?.bypass ?? BYPASS_ALL });
+      journal.put(world.sources, id, {
+        id,
+        value,
+        revision,
+        hasSecret,
+        bypass: old?.bypass ?? BYPASS_ALL,
+        schedule: old?.schedule ?? null,
+      });
       break;
     }
+    case "source.schedule":
+      journal.patch(world.sources, id, () => ({ schedule: change.after }));
+      break;
     case "source.delete":
       journal.put(world.sources, id, undefined);
       break;

@@ -7,7 +7,7 @@ import { evolve, Journal } from "./evolve";
 import { judgeProfile } from "./profiles";
 import { judgeRole } from "./roles";
 import { ALLOWED, type Consent, forbidden, invalid, type Refusal, type Ruling } from "./ruling";
-import { judgeMatrixRow, judgeSettings } from "./site-rules";
+import { judgeMatrixRow, judgeSchedule, judgeSettings } from "./site-rules";
 import { judgeConflict, judgeSource } from "./sources";
 
 export interface Accepted extends Omit<Consent, "allowed"> {
@@ -125,6 +125,8 @@ function judgeSiteChange(authority: Authority, change: SiteChange, world: World)
     case "protection.role":
     case "bypass.source":
       return judgeMatrixRow(authority, change, world);
+    case "source.schedule":
+      return judgeSchedule(authority, change, world);
     case "settings.update":
       return judgeSettings(authority, change, world);
     case "source.create":

@@ -38,3 +38,12 @@ export function judgeSettings(authority: Authority, change: ChangeOf<"settings.u
   }
   return null;
 }
+
+export function judgeSchedule(authority: Authority, change: ChangeOf<"source.schedule">, world: World): Refusal | null {
+  const source = world.sources.get(change.target.id);
+  const denied = requires(authority, "administer-sources");
+  if (!source) return denied ?? gone(change.target.name);
+  return (
+    denied ?? (same(source.schedule, change.before) ? null : stale(`The schedule of ${quote(change.target.name)}`))
+  );
+}

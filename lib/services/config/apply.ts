@@ -10,6 +10,7 @@ import type { Context } from "../context";
 import { allLockOuts, settingsChanges } from "../protection/edit";
 import { storedSecret } from "../sources/connection";
 import * as entries from "./entries";
+import { scheduleEntry } from "./schedule-entry";
 import { type Config, configSchema, NUMERIC_KEYS } from "./schema";
 
 export interface ConfigResult {
@@ -67,17 +68,21 @@ type Step = [Path, () => Change[] | Promise<Change[]>];
 /** In the order that lets each entry name what came before it. Each is planned only when its turn comes. */
 function* steps(transaction: Transaction, config: Config, secrets: entries.SecretAccess): Generator<Step> {
   const site = () => transaction.site;
-  const { guard, requireReview, profileFields } = config.settings ?? {};
+  const { guard, requireReview, retentionDays, profileFields } = config.settings ?? {};
   const { defaultBypass, defaults, autoProtect, roles, users, bypasses, sourceBypasses } = config.protection ?? {};
 
   yield [
     ["settings"],
-    () => settingsChanges(site().settings, { profileFields, guard: { ...site().settings.guard, ...guard } }),
+    () =>
+      settingsChanges(site().settings, { profileFields, retentionDays, guard: { ...site().settings.guard, ...guard } }),
   ];
   for (const [index, entry] of (config.roles ?? []).entries())
     yield [["roles", index], () => entries.roleEntry(site(), entry)];
-  for (const [index, entry] of (config.sources ?? []).entries())
+  for (const [index, { schedule, ...entry }] of (config.sources ?? []).entries()) {
     yield [["sources", index], () => entries.sourceEntry(site(), entry, secrets)];
+    if (schedule !== undefined)
+      yield [["sources", index, "schedule"], () => scheduleEntry(site(), entry.name, schedule)];
+  }
   // Turning review off comes before the profiles and turning it on after them, so a new site starts with them live.
   if (requireReview === false) yield [["settings"], () => settingsChanges(site().settings, { requireReview })];
   for (const [index, entry] of (config.profiles ?? []).entries()) {

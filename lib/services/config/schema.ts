@@ -12,6 +12,8 @@ export const NUMERIC_KEYS = [
   "minimum",
   "percent",
   "windowHours",
+  "everyMinutes",
+  "retentionDays",
 ];
 
 const name = nameSchema("The name");
@@ -43,6 +45,15 @@ export const rowSchema = z
   .refine((row) => (row.equals === undefined) !== (row.regex === undefined), "A row has either equals or regex.")
   .refine((row) => !(row.role && row.fromMatch), "A row has either role or fromMatch, not both.");
 
+const scheduleEntrySchema = z
+  .strictObject({ everyMinutes: z.number(), cron: z.string(), timeZone: z.string(), paused: z.boolean() })
+  .partial()
+  .refine(
+    ({ everyMinutes, cron }) => everyMinutes === undefined || cron === undefined,
+    "A schedule has either everyMinutes or cron.",
+  );
+export type ScheduleEntry = z.output<typeof scheduleEntrySchema>;
+
 /** A null cell is emptied, and a null row removed. */
 const matrix = <const Cell extends string>(cells: [Cell, Cell]) =>
   z.record(z.string(), z.partialRecord(z.enum(PROTECTIONS), z.enum(cells).nullable()).nullable()).nullish();
@@ -53,12 +64,13 @@ export const configSchema = z.strictObject({
   settings: z
     .strictObject({
       requireReview: settingsSchema.shape.requireReview.optional(),
+      retentionDays: settingsSchema.shape.retentionDays.optional(),
       guard: settingsSchema.shape.guard.partial().optional(),
       profileFields: settingsSchema.shape.profileFields.optional(),
     })
     .nullish(),
   roles: namedList(roleValueSchema.partial().extend({ name })),
-  sources: namedList(z.looseObject({ name })),
+  sources: namedList(z.looseObject({ name, schedule: scheduleEntrySchema.nullish() })),
   profiles: namedList(z.looseObject({ name, source: name.optional(), rows: z.array(rowSchema).optional() })),
   protection: z
     .strictObject({

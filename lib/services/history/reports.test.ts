@@ -30,16 +30,26 @@ const text = async (pieces) => {
 async function campus(people) {
   const site = await newSite();
   const groups = ["red", "blue"].map((cn) => ({ cn, members: [] }));
-  const directory = await startTestDirectory({ ldif: directoryLdif({ people: people.map((uid) => ({ uid })), groups }) });
+  const directory = await startTestDirectory({
+    ldif: directoryLdif({ people: people.map((uid) => ({ uid })), groups }),
+  });
   onTestFinished(directory.stop);
   await site.configure({
     roles: [{ name: "red" }, { name: "blue" }],
     sources: [ldapSource(directory, { schedule: { everyMinutes: 60 } })],
-    profiles: [{ name: "colours", source: "campus", groupNames: "first-value", rows: [{ regex: "/.+/", fromMatch: true }] }],
+    profiles: [
+      { name: "colours", source: "campus", groupNames: "first-value", rows: [{ regex: "/.+/", fromMatch: true }] },
+    ],
   });
   const ldap = await directory.admin();
   const setMembers = (cn, uids) =>
-    ldap.modify(groupDn(cn), new Change({ operation: "replace", modification: new Attribute({ type: "member", values: ["", ...uids.map((uid) => personDn(uid))] }) }));
+    ldap.modify(
+      groupDn(cn),
+      new Change({
+        operation: "replace",
+        modification: new Attribute({ type: "member", values: ["", ...uids.map((uid) => personDn(uid))] }),
+      }),
+    );
   return { site, setMembers };
 }
 
@@ -47,7 +57,10 @@ test("after a random run through every channel, each as-of answer is the state a
   const people = ["ana", "ben", "cai"];
   const { site, setMembers } = await campus(people);
   await site.sync("campus");
-  const [inConsole, overApi] = [await site.as("admin"), { ...site.root, actor: { ...site.root.actor, channel: "api" } }];
+  const [inConsole, overApi] = [
+    await site.as("admin"),
+    { ...site.root, actor: { ...site.root.actor, channel: "api" } },
+  ];
   const roleIds = { red: await site.roleId("red"), blue: await site.roleId("blue") };
   let lastJob = null;
 
@@ -78,13 +91,26 @@ test("after a random run through every channel, each as-of answer is the state a
     },
     async import({ name, role }) {
       const file = Buffer.from(`username,roles\n${name},${role}\nlocal,${role}`);
-      const { request, attachments } = await prepareImport(site.root, file, importOptionsSchema.parse({ fileName: "a.csv", removeRoles: true }));
+      const { request, attachments } = await prepareImport(
+        site.root,
+        file,
+        importOptionsSchema.parse({ fileName: "a.csv", removeRoles: true }),
+      );
       lastJob = await site.run("import", request, { attachments });
     },
     async bulk({ roleId, members }) {
-      lastJob = await site.run("bulk", { selection: { matching: { q: "" } }, operation: { type: members.length % 2 ? "add-role" : "remove-role", roleId } }, {}, inConsole);
+      lastJob = await site.run(
+        "bulk",
+        {
+          selection: { matching: { q: "" } },
+          operation: { type: members.length % 2 ? "add-role" : "remove-role", roleId },
+        },
+        {},
+        inConsole,
+      );
     },
-    undo: async () => lastJob && driveJob(site.root, await undoJobById(site.root, lastJob, { confirmed: true, inline: true })),
+    undo: async () =>
+      lastJob && driveJob(site.root, await undoJobById(site.root, lastJob, { confirmed: true, inline: true })),
   };
 
   const steps = [];
@@ -92,30 +118,54 @@ test("after a random run through every channel, each as-of answer is the state a
     // History is timed to the millisecond, so each step gets moments of its own.
     await sleep(3);
     const at = new Date();
-    const grants = await site.db.grant.findMany({ where: { OR: [{ expiresAt: null }, { expiresAt: { gt: at } }] }, include: { role: true } });
-    steps.push({ at: at.toISOString(), held: grants.filter(({ role }) => role.name in roleIds).map((grant) => `${grant.accountId} ${grant.role.name} ${grant.origin === "person"}`).sort() });
+    const grants = await site.db.grant.findMany({
+      where: { OR: [{ expiresAt: null }, { expiresAt: { gt: at } }] },
+      include: { role: true },
+    });
+    steps.push({
+      at: at.toISOString(),
+      held: grants
+        .filter(({ role }) => role.name in roleIds)
+        .map((grant) => `${grant.accountId} ${grant.role.name} ${grant.origin === "person"}`)
+        .sort(),
+    });
     await sleep(3);
   }
-  const step = fc.record({ operation: fc.constantFrom(...Object.keys(operations)), name: fc.constantFrom(...people), role: fc.constantFrom("red", "blue"), members: fc.subarray(people) });
+  const step = fc.record({
+    operation: fc.constantFrom(...Object.keys(operations)),
+    name: fc.constantFrom(...people),
+    role: fc.constantFrom("red", "blue"),
+    members: fc.subarray(people),
+  });
   for (const { operation, ...chosen } of fc.sample(step, { seed: 42, numRuns: 70, unbiased: true })) {
     const account = await site.account(chosen.name);
     const needsAccount = ["grant", "revoke", "delete", "lapse"].includes(operation);
     // A refusal is as much a part of the run as a change.
-    if (account || !needsAccount) await operations[operation]({ ...chosen, account, roleId: roleIds[chosen.role] }).catch((error) => isProblem(error) || Promise.reject(error));
+    if (account || !needsAccount)
+      await operations[operation]({ ...chosen, account, roleId: roleIds[chosen.role] }).catch(
+        (error) => isProblem(error) || Promise.reject(error),
+      );
     await record();
   }
   const channels = new Set((await site.history({ kind: { startsWith: "grant." } })).map((entry) => entry.channel));
   expect([...channels].sort()).toEqual(["api", "cli", "console", "schedule", "sign-in", "system"]);
 
-  const across = async (query) => (await Promise.all(Object.values(roleIds).map((role) => report(site.root, { ...query, role })))).flat();
+  const across = async (query) =>
+    (await Promise.all(Object.values(roleIds).map((role) => report(site.root, { ...query, role })))).flat();
   const roles = (held) => new Set(held.map((line) => line.replace(/ \w+$/, "")));
   const check = async (some) => {
     for (const [index, { at, held }] of some.entries()) {
       const rows = await across({ report: "held", at });
-      expect(rows.map((row) => `${row.accountId} ${row.role} ${row.grounds.startsWith("Given by")}`).sort(), at).toEqual(held);
+      expect(
+        rows.map((row) => `${row.accountId} ${row.role} ${row.grounds.startsWith("Given by")}`).sort(),
+        at,
+      ).toEqual(held);
       const earlier = some[Math.floor(index / 2)];
       const [before, after] = [roles(earlier.held), roles(held)];
-      const expected = [...[...after].filter((key) => !before.has(key)).map((key) => `gained ${key}`), ...[...before].filter((key) => !after.has(key)).map((key) => `lost ${key}`)];
+      const expected = [
+        ...[...after].filter((key) => !before.has(key)).map((key) => `gained ${key}`),
+        ...[...before].filter((key) => !after.has(key)).map((key) => `lost ${key}`),
+      ];
       const difference = await across({ report: "difference", from: earlier.at, at });
       expect(difference.map((row) => `${row.change} ${row.accountId} ${row.role}`).sort(), at).toEqual(expected.sort());
     }
@@ -127,7 +177,9 @@ test("after a random run through every channel, each as-of answer is the state a
     expect((await verifyHistory(site.root)).ok).toBe(true);
     await check(steps.slice(kept));
   }
-  await expect(report(site.root, { report: "held", role: roleIds.red, at: steps[0].at })).rejects.toThrow("has been pruned");
+  await expect(report(site.root, { report: "held", role: roleIds.red, at: steps[0].at })).rejects.toThrow(
+    "has been pruned",
+  );
 });
 
 test("the standing reports, and their exports", async () => {
@@ -145,12 +197,22 @@ test("the standing reports, and their exports", async () => {
   expect(await pairs("privileged")).toEqual(["admin administrator", "=audrey auditor"]);
   expect(await pairs("hand-made")).toEqual(["=audrey auditor", "=audrey blue", "admin administrator", "ana blue"]);
   expect(await pairs("lapsing")).toEqual(["ana blue"]);
-  expect(await report(auditor, { report: "bypasses" })).toMatchObject([{ actor: "admin", account: "ana", kind: "grant.add", rule: expect.stringContaining("has a bypass") }]);
-  expect((await report(auditor, { report: "held", account: ana.id })).map((row) => row.grounds)).toEqual(["Given by admin.", "Profile “colours”, row 1 (regex /.+/) matched “red”."]);
+  expect(await report(auditor, { report: "bypasses" })).toMatchObject([
+    { actor: "admin", account: "ana", kind: "grant.add", rule: expect.stringContaining("has a bypass") },
+  ]);
+  expect((await report(auditor, { report: "held", account: ana.id })).map((row) => row.grounds)).toEqual([
+    "Given by admin.",
+    "Profile “colours”, row 1 (regex /.+/) matched “red”.",
+  ]);
 
   expect(await text(exportReport(auditor, { report: "privileged" }, "csv"))).toContain(`"auditor","'=audrey","active"`);
-  expect(JSON.parse(await text(exportReport(auditor, { report: "lapsing" }, "jsonl")))).toMatchObject({ account: "ana", role: "blue" });
-  expect(await text(exportHistory(auditor, { q: "audrey", kind: "accounts" }, "csv"))).toMatch(/"admin created the account =audrey".*"'=audrey"/);
+  expect(JSON.parse(await text(exportReport(auditor, { report: "lapsing" }, "jsonl")))).toMatchObject({
+    account: "ana",
+    role: "blue",
+  });
+  expect(await text(exportHistory(auditor, { q: "audrey", kind: "accounts" }, "csv"))).toMatch(
+    /"admin created the account =audrey".*"'=audrey"/,
+  );
   const plain = await site.addUser("plain");
   await expect(report(plain, { report: "privileged" })).rejects.toThrow("view-history");
   await expect(text(exportHistory(plain, { q: "" }, "csv"))).rejects.toThrow("view-history");
@@ -162,7 +224,11 @@ test("a job folds into one row, and its entries name who approved and confirmed 
   await site.configure({ settings: { requireReview: true } });
   await site.configure({ profiles: [{ name: "colours", rows: [{ equals: "red", role: "blue" }] }] });
   const version = { profileId: (await site.db.profile.findFirst()).id, number: 2 };
-  await reviewVersion(await site.addUser("rita", ["role-manager"]), { ...version, decision: "approve", comment: "Agreed." });
+  await reviewVersion(await site.addUser("rita", ["role-manager"]), {
+    ...version,
+    decision: "approve",
+    comment: "Agreed.",
+  });
   await advanceVersion(site.root, version);
   const { id } = await site.sync("campus", { confirmed: false });
   const omar = await site.addUser("omar", ["administrator"]);
@@ -170,21 +236,43 @@ test("a job folds into one row, and its entries name who approved and confirmed 
   await driveJob(site.root, id);
 
   const list = async (filter) => (await listHistory(site.root, { q: "", page: 1, ...filter })).rows;
-  expect((await list({})).filter((row) => row.jobId === id)).toMatchObject([{ change: { kind: "job.start" }, job: { summary: { applied: 6 } } }]);
+  expect((await list({})).filter((row) => row.jobId === id)).toMatchObject([
+    { change: { kind: "job.start" }, job: { summary: { applied: 6 } } },
+  ]);
   expect((await list({ actor: omar.actor.id })).map((row) => row.change.kind)).toEqual(["job.apply"]);
   const grants = await list({ job: id, kind: "grants" });
   expect(grants).toHaveLength(2);
-  expect(grants[0].approvals).toEqual(["“rita” approved version 2 of “colours”: Agreed.", "“omar” confirmed the preview."]);
+  expect(grants[0].approvals).toEqual([
+    "“rita” approved version 2 of “colours”: Agreed.",
+    "“omar” confirmed the preview.",
+  ]);
   expect(await list({ channel: "api" })).toEqual([]);
   expect(await list({ to: "2020-01-01T00:00:00Z" })).toEqual([]);
 });
 
 test("no password, hash, token or key is in any entry", async () => {
   const { site } = await campus(["ana"]);
-  await site.configure({ sources: [{ name: "other", type: "ldap", url: "ldap://127.0.0.1:9", bindDn: "cn=x", bindPassword: "bind-secret-1", users: { baseDn: "dc=x" } }] });
+  await site.configure({
+    sources: [
+      {
+        name: "other",
+        type: "ldap",
+        url: "ldap://127.0.0.1:9",
+        bindDn: "cn=x",
+        bindPassword: "bind-secret-1",
+        users: { baseDn: "dc=x" },
+      },
+    ],
+  });
   const ines = await site.addUser("ines", [], { password: "first-secret-1" });
   const base = { username: "ines", email: "", status: "active", localPassword: true, fields: {} };
-  await updateAccount(ines, { ...base, base, id: ines.actor.id, password: "second-secret-2", currentPassword: "first-secret-1" });
+  await updateAccount(ines, {
+    ...base,
+    base,
+    id: ines.actor.id,
+    password: "second-secret-2",
+    currentPassword: "first-secret-1",
+  });
   const token = (await makePasswordLink(site.root, { id: ines.actor.id })).path.split("=")[1];
   const { tokenHash } = await site.db.passwordLink.findFirst();
   await redeemPasswordLink(site.root, { token, password: "third-secret-3" });
@@ -195,5 +283,17 @@ test("no password, hash, token or key is in any entry", async () => {
   const keys = Object.values(site.root.keys).flatMap((key) => [key.toString("hex"), key.toString("base64url")]);
   const exported = await text(exportHistory(site.root, { q: "" }, "jsonl"));
   expect(exported).toContain("account.password-link");
-  for (const secret of ["-secret-", "password-ana", "$argon2", ROOT_PASSWORD, TEST_SECRET, token, tokenHash, sessionId, ...stored, ...keys]) expect(exported).not.toContain(secret);
+  for (const secret of [
+    "-secret-",
+    "password-ana",
+    "$argon2",
+    ROOT_PASSWORD,
+    TEST_SECRET,
+    token,
+    tokenHash,
+    sessionId,
+    ...stored,
+    ...keys,
+  ])
+    expect(exported).not.toContain(secret);
 });

@@ -11,10 +11,12 @@ import { verifyHistory } from "./verify";
 
 async function siteWithHistory() {
   const site = await newSite();
-  for (const name of ["ana", "bén \"the\" O'Neil", "محمد", "dee"]) await site.addUser(name, ["auditor"]);
+  for (const name of ["ana", 'bén "the" O\'Neil', "محمد", "dee"]) await site.addUser(name, ["auditor"]);
   /** As someone with the database's password, but not the key, could. */
   const tamper = (statements) =>
-    site.root.pool.query(`ALTER TABLE audit_entry DISABLE TRIGGER USER; ${statements}; ALTER TABLE audit_entry ENABLE TRIGGER USER`);
+    site.root.pool.query(
+      `ALTER TABLE audit_entry DISABLE TRIGGER USER; ${statements}; ALTER TABLE audit_entry ENABLE TRIGGER USER`,
+    );
   return { ...site, tamper };
 }
 
@@ -23,15 +25,32 @@ const copyOf = (from, to) =>
 
 test("an untouched history verifies, and only with its own key", async () => {
   const site = await siteWithHistory();
-  expect(await verifyHistory(site.root)).toEqual({ ok: true, entries: 16, firstBad: null, message: "The history is intact: 16 entries, from 1 to 16." });
-  expect((await verifyHistory({ ...site.root, keys: deriveKeys("another") })).firstBad).toEqual({ seq: 1, problem: "altered" });
+  expect(await verifyHistory(site.root)).toEqual({
+    ok: true,
+    entries: 16,
+    firstBad: null,
+    message: "The history is intact: 16 entries, from 1 to 16.",
+  });
+  expect((await verifyHistory({ ...site.root, keys: deriveKeys("another") })).firstBad).toEqual({
+    seq: 1,
+    problem: "altered",
+  });
 });
 
 test("a change to any column of an entry is named", async () => {
   const site = await siteWithHistory();
   await site.root.pool.query("CREATE TABLE original AS SELECT * FROM audit_entry WHERE seq = 10");
-  const { rows } = await site.root.pool.query("SELECT column_name, data_type FROM information_schema.columns WHERE table_name = 'audit_entry' AND column_name <> 'seq'");
-  const forged = { text: "'forged'", uuid: "gen_random_uuid()", json: `'{"a": 1}'`, boolean: "true", bytea: "'\\x00'", "timestamp with time zone": "at + '1 ms'" };
+  const { rows } = await site.root.pool.query(
+    "SELECT column_name, data_type FROM information_schema.columns WHERE table_name = 'audit_entry' AND column_name <> 'seq'",
+  );
+  const forged = {
+    text: "'forged'",
+    uuid: "gen_random_uuid()",
+    json: `'{"a": 1}'`,
+    boolean: "true",
+    bytea: "'\\x00'",
+    "timestamp with time zone": "at + '1 ms'",
+  };
   expect(rows.length).toBeGreaterThan(15);
   for (const { column_name, data_type } of rows) {
     await site.tamper(`UPDATE audit_entry SET ${column_name} = ${forged[data_type]} WHERE seq = 10`);
@@ -45,11 +64,26 @@ test.each([
   ["one removed", "DELETE FROM audit_entry WHERE seq = 9", 9, "removed"],
   ["the first removed", "DELETE FROM audit_entry WHERE seq <= 3", 1, "removed"],
   ["all removed", "DELETE FROM audit_entry", 1, "removed"],
-  ["one removed and the gap closed", "DELETE FROM audit_entry WHERE seq = 15; UPDATE audit_entry SET seq = 15 WHERE seq = 16", 15, "altered"],
-  ["one inserted", `UPDATE audit_entry SET seq = -seq WHERE seq >= 9; UPDATE audit_entry SET seq = 1 - seq WHERE seq < 0; ${copyOf(8, 9)}`, 9, "inserted"],
+  [
+    "one removed and the gap closed",
+    "DELETE FROM audit_entry WHERE seq = 15; UPDATE audit_entry SET seq = 15 WHERE seq = 16",
+    15,
+    "altered",
+  ],
+  [
+    "one inserted",
+    `UPDATE audit_entry SET seq = -seq WHERE seq >= 9; UPDATE audit_entry SET seq = 1 - seq WHERE seq < 0; ${copyOf(8, 9)}`,
+    9,
+    "inserted",
+  ],
   ["one put first", copyOf(1, 0), 0, "inserted"],
   ["one put last", copyOf(16, 17), 17, "altered"],
-  ["a grant slipped into the baseline", "INSERT INTO audit_baseline SELECT -1, at, actor_name, target_id, target_name, role_id, role_name, after, reason FROM audit_entry WHERE seq = 10", 0, "altered"],
+  [
+    "a grant slipped into the baseline",
+    "INSERT INTO audit_baseline SELECT -1, at, actor_name, target_id, target_name, role_id, role_name, after, reason FROM audit_entry WHERE seq = 10",
+    0,
+    "altered",
+  ],
 ])("%s", async (_name, statements, seq, problem) => {
   const site = await siteWithHistory();
   await site.tamper(statements);
@@ -61,7 +95,9 @@ test("a checkpoint catches the end being cut off, even once more has been writte
   const signed = await makeCheckpoint(site.root);
   const checkpoint = JSON.stringify(signed);
   expect((await verifyHistory(site.root, { checkpoint })).message).toContain("It reaches the checkpoint at entry 16.");
-  await expect(startVerification(site.root, { checkpoint: JSON.stringify({ ...signed, seq: 14 }) })).rejects.toThrow("signature is wrong");
+  await expect(startVerification(site.root, { checkpoint: JSON.stringify({ ...signed, seq: 14 }) })).rejects.toThrow(
+    "signature is wrong",
+  );
   await expect(startVerification(site.root, { checkpoint: "[]" })).rejects.toThrow("not a Roleward checkpoint");
 
   await site.tamper("DELETE FROM audit_entry WHERE seq > 14");
@@ -69,7 +105,10 @@ test("a checkpoint catches the end being cut off, even once more has been writte
   expect((await verifyHistory(site.root, { checkpoint })).firstBad).toEqual({ seq: 15, problem: "removed" });
   await site.addUser("eli", ["auditor"]);
   const job = await driveJob(site.root, await startVerification(await site.as("ana"), { checkpoint }));
-  expect(job).toMatchObject({ state: "failed", error: expect.stringContaining("Entry 16 is not the one in the checkpoint") });
+  expect(job).toMatchObject({
+    state: "failed",
+    error: expect.stringContaining("Entry 16 is not the one in the checkpoint"),
+  });
 });
 
 test("writers at the same moment keep one valid chain", async () => {
@@ -83,8 +122,12 @@ test("retention is off until set, runs once a day, and never prunes a broken his
   const inAYear = new Date(Date.now() + 365 * 86_400_000);
   await startRetention(site.root, inAYear);
   expect(await site.db.job.count()).toBe(0);
-  await expect(saveSettings(await site.as("ana"), { before: { retentionDays: null }, after: { retentionDays: 30 } })).rejects.toThrow("lacks the permission");
-  await expect(startJob(site.root, "retention", { before: inAYear.toISOString() })).rejects.toThrow("lacks the permission");
+  await expect(
+    saveSettings(await site.as("ana"), { before: { retentionDays: null }, after: { retentionDays: 30 } }),
+  ).rejects.toThrow("lacks the permission");
+  await expect(startJob(site.root, "retention", { before: inAYear.toISOString() })).rejects.toThrow(
+    "lacks the permission",
+  );
   await saveSettings(site.root, { before: { retentionDays: null }, after: { retentionDays: 30 } });
   await startRetention(site.root);
   expect(await site.db.job.count()).toBe(0);
@@ -98,7 +141,12 @@ test("retention is off until set, runs once a day, and never prunes a broken his
   expect(await site.db.job.count()).toBe(1);
 
   await site.tamper("UPDATE audit_entry SET actor_name = substr(actor_name, 2) WHERE seq = 5");
-  const pruning = await site.run("retention", { before: new Date().toISOString() }, {}, { ...site.root, actor: SYSTEM });
+  const pruning = await site.run(
+    "retention",
+    { before: new Date().toISOString() },
+    {},
+    { ...site.root, actor: SYSTEM },
+  );
   expect(pruning.state).toBe("done");
   expect(await site.history({ kind: "account.create" })).toEqual([]);
   expect((await verifyHistory(site.root)).ok).toBe(true);

@@ -33,14 +33,12 @@ export async function listConcerns(context: Context): Promise<Concern[]> {
 
 async function heldRuns(db: Db): Promise<Concern[]> {
   const jobs = await db.job.findMany({ where: { state: "held" }, orderBy: { createdAt: "asc" }, take: 20 });
-  return jobs
-    .map(asJob)
-    .map(({ id, title, summary }) => ({
-      kind: "held",
-      title: `The guard is holding ${quote(title)}`,
-      detail: summary.holds[0] ?? "",
-      href: `/jobs/${id}`,
-    }));
+  return jobs.map(asJob).map(({ id, title, summary }) => ({
+    kind: "held",
+    title: `The guard is holding ${quote(title)}`,
+    detail: summary.holds[0] ?? "",
+    href: `/jobs/${id}`,
+  }));
 }
 
 async function failing(db: Db, { id: sourceId, value }: SourceState): Promise<Concern[]> {

@@ -1,0 +1,16 @@
+import type { Change } from "@/lib/model/change";
+import { parse } from "@/lib/model/parse";
+import { scheduleSchema } from "@/lib/model/schedule";
+import type { Site } from "@/lib/model/world";
+import { scheduleChanges } from "../sources/schedule";
+import { known, sourceNamed } from "./entries";
+import type { ScheduleEntry } from "./schema";
+
+/** Null removes the schedule. The key that is given says which kind it is. */
+export function scheduleEntry(site: Site, sourceName: string, entry: ScheduleEntry | null): Change[] {
+  const source = known(sourceNamed(site, sourceName), "source", sourceName);
+  const present = source.schedule;
+  const type =
+    entry?.cron !== undefined ? "cron" : entry?.everyMinutes !== undefined ? "interval" : (present?.type ?? "interval");
+  return scheduleChanges(source, present, entry && parse(scheduleSchema, { ...present, ...entry, type }));
+}
