@@ -11,7 +11,12 @@ import { authorityOf, grantsAccess, permissionsOf } from "@/lib/rules/holdings";
 const signedOut = () => new Problem("signed-out", "You are not signed in.");
 
 export const lacking = (actor: Actor, access: readonly Permission[]): Problem =>
-  new Problem("forbidden", `${quote(actor.name)} lacks the permission ${access.join(" or ")}.`);
+  new Problem(
+    "forbidden",
+    access.length > 0
+      ? `${quote(actor.name)} lacks the permission ${access.join(" or ")}.`
+      : "Only Roleward itself does that.",
+  );
 
 /** What the actor may do at this moment. */
 export async function permissionsFor({ db, actor }: { db: Db; actor: Actor }): Promise<Set<Permission>> {
@@ -28,7 +33,8 @@ export async function permissionsFor({ db, actor }: { db: Db; actor: Actor }): P
 
 export async function requireAccess(context: { db: Db; actor: Actor }, access: Access): Promise<Set<Permission>> {
   const permissions = await permissionsFor(context);
-  if (access !== "signed-in" && !grantsAccess(permissions, access)) throw lacking(context.actor, access);
+  if (access !== "signed-in" && context.actor.type !== "system" && !grantsAccess(permissions, access))
+    throw lacking(context.actor, access);
   return permissions;
 }
 

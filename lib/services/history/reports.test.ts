@@ -257,7 +257,8 @@ test("no password, hash, token or key is in any entry", async () => {
       {
         name: "other",
         type: "ldap",
-        url: "ldap://127.0.0.1:9",
+        enabled: false,
+        url: "ldap://ldap.example.test",
         bindDn: "cn=x",
         bindPassword: "bind-secret-1",
         users: { baseDn: "dc=x" },

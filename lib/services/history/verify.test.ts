@@ -126,7 +126,7 @@ test("retention is off until set, runs once a day, and never prunes a broken his
     saveSettings(await site.as("ana"), { before: { retentionDays: null }, after: { retentionDays: 30 } }),
   ).rejects.toThrow("lacks the permission");
   await expect(startJob(site.root, "retention", { before: inAYear.toISOString() })).rejects.toThrow(
-    "lacks the permission",
+    "Only Roleward itself",
   );
   await saveSettings(site.root, { before: { retentionDays: null }, after: { retentionDays: 30 } });
   await startRetention(site.root);
