@@ -4,9 +4,13 @@ import { ensureBrowser } from "./e2e/servers/browser";
 // Workers load this file again, and inherit the answer.
 process.env.CHROMIUM_PATH = ensureBrowser();
 
+// `npm run test:ad` selects the specs against Samba's Active Directory, which need root.
+const AD_SPECS = "*.ad.spec.ts";
+const selection = process.env.TEST_AD ? { testMatch: AD_SPECS } : { testMatch: "*.spec.ts", testIgnore: AD_SPECS };
+
 export default defineConfig({
   testDir: "e2e",
-  testMatch: "*.spec.ts",
+  ...selection,
   workers: 1,
   retries: 0,
   forbidOnly: Boolean(process.env.CI),

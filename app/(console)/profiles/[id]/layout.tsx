@@ -13,7 +13,7 @@ import { getProfile } from "@/lib/services/profiles/list";
 export const metadata = { title: "Mapping profile" };
 
 export default consolePage(["view-console"], async ({ context, id, can, children }) => {
-  const { name, live, source, grants, lock } = await getProfile(context, id);
+  const { name, live, source, grants, lock, requireReview } = await getProfile(context, id);
   const running = live?.definition.enabled;
   const actions = (
     <>
@@ -26,6 +26,11 @@ export default consolePage(["view-console"], async ({ context, id, can, children
           label="Delete"
           title={`Delete the profile ${quote(name)}?`}
           confirm={`Delete and take back ${count(grants, "grant")}`}
+          obstacle={
+            requireReview && running
+              ? "This site reviews changes to profiles. Have a draft that turns it off approved first."
+              : ""
+          }
         >
           <p>
             Its {count(grants, "grant")} and all of its versions go, and cannot be brought back. To keep the grants as
