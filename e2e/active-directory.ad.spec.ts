@@ -8,8 +8,8 @@ const PASSWORD = "Their-Passw0rd-1";
 const ANA = `CN=Ana,CN=Users,${AD_BASE_DN}`;
 const attribute = (type, value) => new Attribute({ type, values: [value] });
 
-let site;
-let domain;
+let site = null;
+let domain = null;
 test.beforeAll(async () => {
   site = await startSite();
   domain = await startTestActiveDirectory();

@@ -5,7 +5,7 @@ import { directoryLdif } from "./servers/openldap";
 
 const WAYS = ["plain", "starttls", "ldaps"];
 
-let site;
+let site = null;
 test.beforeAll(async () => {
   const people = [...WAYS, "admin"].map((uid) => ({ uid }));
   const ldif = directoryLdif({ people, groups: [{ cn: "auditors", members: WAYS }] });

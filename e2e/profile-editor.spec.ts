@@ -3,7 +3,7 @@ import { expectAccessible, open, pick, signIn, test } from "./fixtures/console";
 import { listRoles, startDirectorySite } from "./fixtures/directory-site";
 import { directoryLdif } from "./servers/openldap";
 
-let site;
+let site = null;
 test.beforeAll(async () => {
   const people = ["ana", "ben", "cy", "maya", "rui"].map((uid) => ({ uid }));
   const groups = [

@@ -8,7 +8,7 @@ import { scratchFolder } from "./servers/ldap-scratch-folder";
 
 const PEOPLE = 10_000;
 
-let site;
+let site = null;
 test.afterAll(() => site?.stop());
 
 test("roleward sync gives 10,000 people exactly their roles, and holds a mass revocation", async () => {
