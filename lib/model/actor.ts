@@ -1,3 +1,5 @@
+import type { Permission } from "./permissions";
+
 export const CHANNELS = ["console", "cli", "api", "schedule", "sign-in", "system"] as const;
 export type Channel = (typeof CHANNELS)[number];
 
@@ -12,7 +14,13 @@ export const CHANNEL_LABELS: Record<Channel, string> = {
 
 /** Who is asking. It carries no permissions: those are read afresh for every request and every chunk of a job. */
 export type Actor = { name: string; channel: Channel } & (
-  | { type: "account"; id: string; sessionId?: string; withheld?: string[] }
+  | {
+      type: "account";
+      id: string;
+      sessionId?: string;
+      withheld?: string[];
+      token?: { id: string; scopes: Permission[] };
+    }
   | { type: "system" }
   | { type: "anonymous" }
 );

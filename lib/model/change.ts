@@ -1,5 +1,6 @@
 import type { Fields, Status } from "./account";
 import type { SourcePerson } from "./directory";
+import type { Permission } from "./permissions";
 import type { ProfileDefinition, VersionState } from "./profile";
 import type { BypassRow, Protection, ProtectionRow } from "./protections";
 import type { RoleValue } from "./role";
@@ -64,6 +65,12 @@ export interface SessionValue {
   expiresAt: string;
 }
 
+export interface TokenValue {
+  name: string;
+  scopes: Permission[];
+  expiresAt: string;
+}
+
 interface VersionStep {
   number: number;
   state: VersionState;
@@ -105,6 +112,8 @@ export type AccountChange =
   | Of<"bypass.user", BypassRow | null, BypassRow | null>
   | (Of<"session.open", null, SessionValue> &
       Hiding<{ id: string; sourceId?: string; ticketHash?: string; withheld?: string[] }>)
+  | (Of<"token.create", null, TokenValue> & Hiding<{ id: string; tokenHash: string }>)
+  | (Of<"token.revoke", TokenValue, null> & Hiding<{ id: string }>)
   | (Of<"session.close", null, null> & Hiding<{ id: string }>);
 
 type Revised = SourceValue & { revision: number; secretChanged?: true };

@@ -43,6 +43,8 @@ const WORDINGS: Record<EntryKind, Wording> = {
   "bypass.user": wording("Bypasses", "edit", "change/changed", "the bypasses of {target}"),
   "session.open": wording("Sign-ins", "neutral", "sign in/signed in", "by {method}"),
   "session.close": wording("Sign-outs", "neutral", "end/ended", "a sign-in of {target}"),
+  "token.create": wording("New API tokens", "add", "create/created", "the API token {name}"),
+  "token.revoke": wording("API tokens revoked", "remove", "revoke/revoked", "the API token {name} of {target}"),
   "role.create": wording("New roles", "add", "create/created", "the role {target}"),
   "role.update": wording("Role changes", "edit", "change/changed", "the role {target}"),
   "role.delete": wording("Roles deleted", "remove", "delete/deleted", "the role {target}"),

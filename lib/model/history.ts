@@ -13,7 +13,7 @@ export const KIND_GROUPS = {
   sources: { label: "Sources", prefixes: ["source."] },
   profiles: { label: "Mapping profiles", prefixes: ["profile."] },
   settings: { label: "Settings", prefixes: ["settings.", "history."] },
-  "sign-ins": { label: "Sign-ins", prefixes: ["session.", "sign-in."] },
+  "sign-ins": { label: "Sign-ins and tokens", prefixes: ["session.", "sign-in.", "token."] },
   jobs: { label: "Jobs", prefixes: ["job."] },
 } as const;
 

@@ -18,6 +18,14 @@ const profileFieldSchema = z.strictObject({
 });
 export type ProfileField = z.output<typeof profileFieldSchema>;
 
+const isOrigin = (text: string) => /^https?:\/\/[^/@?#*\s\\]+\/?$/i.test(text) && URL.canParse(text);
+
+export const originSchema = z
+  .string()
+  .trim()
+  .refine(isOrigin, { message: "Give a scheme and host with no path, such as https://wiki.example.org.", abort: true })
+  .transform((text) => new URL(text).origin);
+
 const DAYS = "Enter a whole number of days, 30 or more.";
 
 export const settingsSchema = z.strictObject({
@@ -30,6 +38,8 @@ export const settingsSchema = z.strictObject({
     percent: z.int("Enter a whole number.").min(0).max(100),
     windowHours: z.int("Enter a whole number.").min(0).max(720),
   }),
+  /** The origins that forward auth may send a signed-in person back to. */
+  applications: z.array(originSchema).max(200, "List at most 200 applications."),
   /** Null keeps the history for ever. */
   retentionDays: z.int(DAYS).min(30, DAYS).max(36_500, DAYS).nullable(),
   profileFields: z
@@ -49,6 +59,7 @@ export const SHIPPED_SETTINGS: Settings = {
   autoProtect: false,
   requireReview: false,
   guard: { minimum: 10, percent: 20, windowHours: 24 },
+  applications: [],
   retentionDays: null,
   profileFields: [],
 };
@@ -59,6 +70,7 @@ export const SETTING_PERMISSIONS: Record<keyof Settings, Permission> = {
   autoProtect: "administer-protections",
   // Not edit-mappings: those under review must not be able to switch it off.
   requireReview: "administer-roles",
+  applications: "administer-roles",
   // Not view-history: an auditor changes nothing.
   retentionDays: "administer-roles",
   guard: "administer-sources",

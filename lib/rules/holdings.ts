@@ -30,3 +30,12 @@ export const authorityOf = (account: AccountState, site: Site, confirmed = false
 
 export const grantsAccess = (permissions: ReadonlySet<Permission>, access: Access): boolean =>
   access === "signed-in" || access.some((permission) => permissions.has(permission));
+
+/** What a token may do: no more than its scopes, and no more than its owner. */
+export function withinScopes(
+  held: ReadonlySet<Permission>,
+  scopes: readonly Permission[] | undefined,
+): Set<Permission> {
+  if (!scopes) return new Set(held);
+  return permissionsOf([{ id: "", permissions: scopes.filter((scope) => held.has(scope)) }]);
+}

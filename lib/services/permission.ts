@@ -6,7 +6,7 @@ import { quote } from "@/lib/model/names";
 import { type Access, PERMISSIONS, type Permission } from "@/lib/model/permissions";
 import { AUTHENTICATED_ID } from "@/lib/model/role";
 import type { PersonAuthority, Site } from "@/lib/model/world";
-import { authorityOf, grantsAccess, permissionsOf } from "@/lib/rules/holdings";
+import { authorityOf, grantsAccess, permissionsOf, withinScopes } from "@/lib/rules/holdings";
 
 const signedOut = () => new Problem("signed-out", "You are not signed in.");
 
@@ -28,7 +28,7 @@ export async function permissionsFor({ db, actor }: { db: Db; actor: Actor }): P
       SELECT role_id FROM role_grant WHERE account_id = ${actor.id}::uuid AND (expires_at IS NULL OR expires_at > now())
       UNION SELECT ${AUTHENTICATED_ID}::uuid)`;
   if (roles.length === 0) throw signedOut();
-  return permissionsOf(roles.filter((role) => !actor.withheld?.includes(role.id)));
+  return withinScopes(permissionsOf(roles.filter((role) => !actor.withheld?.includes(role.id))), actor.token?.scopes);
 }
 
 export async function requireAccess(context: { db: Db; actor: Actor }, access: Access): Promise<Set<Permission>> {
@@ -49,9 +49,17 @@ export async function loadAuthority(
   if (account?.status !== "active") {
     throw new Problem("signed-out", `The account ${quote(actor.name)} has been blocked or deleted.`);
   }
+  // A job outlives the request that started it, and must not outlive its token.
+  if (
+    actor.token &&
+    (await db.apiToken.count({ where: { id: actor.token.id, expiresAt: { gt: new Date() } } })) === 0
+  ) {
+    throw new Problem("signed-out", "The API token has been revoked or has expired.");
+  }
   const grants = account.grants.filter((grant) => !actor.withheld?.includes(grant.roleId));
   // Whoever runs a command has the server's shell, which proves more than a password would.
-  return authorityOf({ ...account, grants }, site, confirmed || actor.channel === "cli");
+  const authority = authorityOf({ ...account, grants }, site, confirmed || actor.channel === "cli");
+  return { ...authority, permissions: withinScopes(authority.permissions, actor.token?.scopes) };
 }
 
 export async function loadPerson(context: { db: Db; actor: Actor }, site: Site): Promise<PersonAuthority> {

@@ -3,7 +3,7 @@ import { storable } from "@/lib/model/names";
 import type { Db } from "../client";
 import { listOf, recordset } from "../sql";
 
-/** Sign-ins and password links, including those that end because the credentials behind them changed. */
+/** Sign-ins, tokens and password links, including those that end because the credentials behind them changed. */
 export async function writeSessions(db: Db, changes: readonly AccountChange[], issuerId: string | null): Promise<void> {
   const signedOut: string[] = [];
   const spared: string[] = [];
@@ -38,6 +38,12 @@ export async function writeSessions(db: Db, changes: readonly AccountChange[], i
         await db.account.update({ where: { id: accountId }, data: { lastSignInAt: new Date() }, select: { id: true } });
         break;
       }
+      case "token.create":
+        await db.apiToken.create({ data: { ...change.after, ...change.hidden, accountId } });
+        break;
+      case "token.revoke":
+        await db.apiToken.deleteMany({ where: { id: change.hidden.id, accountId } });
+        break;
       case "session.close":
         await db.session.deleteMany({ where: { id: change.hidden.id, accountId } });
         break;

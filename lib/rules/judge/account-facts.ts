@@ -81,6 +81,9 @@ export function checkAccountFacts(change: AccountChange, world: World): Refusal 
       return unless(same(account.bypass, change.before), "The bypass");
     case "session.open":
       return account.status === "active" ? null : forbidden(`${name} is blocked.`);
+    case "token.create":
+      return change.after.expiresAt > world.now ? null : invalid("That time has passed.", "days");
+    case "token.revoke":
     case "session.close":
       return null;
   }

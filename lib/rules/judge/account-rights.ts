@@ -71,6 +71,11 @@ export function judgePersonOnAccount(person: PersonAuthority, change: AccountCha
     case "session.open":
     case "identity.update":
       return forbidden("Only a source or a sign-in makes that change.");
+    case "token.create": {
+      if (!own || !person.confirmed) return forbidden("People make their own API tokens, with their current password.");
+      return change.after.scopes.map((scope) => needs(person, scope)).find(Boolean) ?? ALLOWED;
+    }
+    case "token.revoke":
     case "session.close":
       if (own) return ALLOWED;
       return (

@@ -68,13 +68,12 @@ type Step = [Path, () => Change[] | Promise<Change[]>];
 /** In the order that lets each entry name what came before it. Each is planned only when its turn comes. */
 function* steps(transaction: Transaction, config: Config, secrets: entries.SecretAccess): Generator<Step> {
   const site = () => transaction.site;
-  const { guard, requireReview, retentionDays, profileFields } = config.settings ?? {};
+  const { guard, requireReview, ...plainSettings } = config.settings ?? {};
   const { defaultBypass, defaults, autoProtect, roles, users, bypasses, sourceBypasses } = config.protection ?? {};
 
   yield [
     ["settings"],
-    () =>
-      settingsChanges(site().settings, { profileFields, retentionDays, guard: { ...site().settings.guard, ...guard } }),
+    () => settingsChanges(site().settings, { ...plainSettings, guard: { ...site().settings.guard, ...guard } }),
   ];
   for (const [index, entry] of (config.roles ?? []).entries())
     yield [["roles", index], () => entries.roleEntry(site(), entry)];

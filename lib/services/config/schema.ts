@@ -65,6 +65,7 @@ export const configSchema = z.strictObject({
     .strictObject({
       requireReview: settingsSchema.shape.requireReview.optional(),
       retentionDays: settingsSchema.shape.retentionDays.optional(),
+      applications: settingsSchema.shape.applications.optional(),
       guard: settingsSchema.shape.guard.partial().optional(),
       profileFields: settingsSchema.shape.profileFields.optional(),
     })

@@ -184,6 +184,19 @@ CREATE TABLE "session" (
     CONSTRAINT "session_pkey" PRIMARY KEY ("id")
 );
 
+CREATE TABLE "api_token" (
+    "id" UUID NOT NULL,
+    "account_id" UUID NOT NULL,
+    "name" TEXT NOT NULL,
+    "token_hash" TEXT NOT NULL,
+    "scopes" TEXT[],
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "expires_at" TIMESTAMPTZ(3) NOT NULL,
+    "last_used_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "api_token_pkey" PRIMARY KEY ("id")
+);
+
 CREATE TABLE "password_link" (
     "account_id" UUID NOT NULL,
     "token_hash" TEXT NOT NULL,
@@ -316,6 +329,10 @@ CREATE INDEX "session_account_id_idx" ON "session"("account_id");
 
 CREATE INDEX "session_ticket_hash_idx" ON "session"("ticket_hash");
 
+CREATE UNIQUE INDEX "api_token_token_hash_key" ON "api_token"("token_hash");
+
+CREATE INDEX "api_token_account_id_idx" ON "api_token"("account_id");
+
 CREATE UNIQUE INDEX "password_link_token_hash_key" ON "password_link"("token_hash");
 
 CREATE INDEX "job_state_idx" ON "job"("state");
@@ -367,6 +384,8 @@ ALTER TABLE "profile" ADD CONSTRAINT "profile_source_id_fkey" FOREIGN KEY ("sour
 ALTER TABLE "profile_version" ADD CONSTRAINT "profile_version_profile_id_fkey" FOREIGN KEY ("profile_id") REFERENCES "profile"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 ALTER TABLE "session" ADD CONSTRAINT "session_account_id_fkey" FOREIGN KEY ("account_id") REFERENCES "account"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+ALTER TABLE "api_token" ADD CONSTRAINT "api_token_account_id_fkey" FOREIGN KEY ("account_id") REFERENCES "account"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 ALTER TABLE "password_link" ADD CONSTRAINT "password_link_account_id_fkey" FOREIGN KEY ("account_id") REFERENCES "account"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
