@@ -50,8 +50,8 @@ export function readReply(xml: string): CasReply {
   if (successes.length === 0)
     return { accepted: false, code: /^\w{1,60}$/.exec(verdict.getAttribute("code") ?? "")?.[0] ?? "no code" };
 
-  const [user, another] = childrenOf(verdict, "user").map(plainText);
-  if (!user || (another !== undefined && another !== user))
+  const [user, ...others] = childrenOf(verdict, "user").map(plainText);
+  if (!user || others.some((other) => other !== user))
     throw new Problem("invalid", "The CAS reply does not name exactly one user.");
   return { accepted: true, user, attributes: aboutThePerson(attributesIn(verdict)) };
 }
