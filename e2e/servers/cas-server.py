@@ -11,7 +11,7 @@ import django
 from django.conf import settings
 
 folder = sys.argv[1]
-assets = ["bootstrap3_css", "bootstrap3_js", "bootstrap4_css", "bootstrap4_js", "html5shiv", "respond", "jquery"]
+assets = ["bootstrap3_css", "bootstrap3_js", "bootstrap4_css", "bootstrap4_js", "html5shiv", "respond"]
 settings.configure(
     SECRET_KEY="for tests only",
     ALLOWED_HOSTS=["localhost"],
@@ -47,7 +47,7 @@ settings.configure(
     # By default the server checks for new versions, and its pages load scripts from other hosts.
     CAS_NEW_VERSION_HTML_WARNING=False,
     CAS_NEW_VERSION_EMAIL_WARNING=False,
-    CAS_COMPONENT_URLS=dict.fromkeys(assets, "data:,"),
+    CAS_COMPONENT_URLS={**dict.fromkeys(assets, "data:,"), "jquery": "data:text/javascript,function jQuery(){}"},
 )
 django.setup()
 
