@@ -14,6 +14,7 @@ test.each([
 test.each([
   ['<serviceResponse><authenticationFailure code="INVALID_TICKET"/></serviceResponse>', /refusal \(INVALID_TICKET\)/],
   ['{"serviceResponse": {"authenticationFailure": {"code": "INVALID_TICKET"}}}', /refusal \(INVALID_TICKET\)/],
+  [" ", /is empty/],
   ["roles: staff", /neither a CAS reply nor JSON/],
 ])("%s describes nobody", (text, message) => {
   expect(() => readPasted(text)).toThrow(message);

@@ -13,6 +13,7 @@ const USERNAME_KEYS = ["username", "preferred_username", "user", "uid", "samacco
 
 /** A person from a CAS reply or an object of attributes. For a directory, `dn` is their entry and `memberOf` their groups. */
 export function readPasted(text: string): Pasted {
+  if (text.trim() === "") throw new Problem("invalid", "This is empty. Give a CAS reply or an object of attributes.");
   const { user, attributes } = text.trim().startsWith("<") ? readXml(text) : readJson(text.trim());
   const first = (keys: string[]) => keys.flatMap((key) => fieldValues(attributes, key))[0];
   const groups = ["memberof", "groups"].flatMap((key) => fieldValues(attributes, key));

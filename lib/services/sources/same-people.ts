@@ -3,9 +3,9 @@ import { Problem } from "@/lib/model/errors";
 import { quote } from "@/lib/model/names";
 import { type SourceValue, samePeopleAs } from "@/lib/model/source";
 import type { Site } from "@/lib/model/world";
-import { whyNotSteer, whyOutranked } from "@/lib/rules/escalation";
+import { whyNotSteerSource, whyOutranked } from "@/lib/rules/escalation";
 import { forbidden } from "@/lib/rules/judge/ruling";
-import { isRepointed, profilesOf } from "@/lib/rules/judge/sources";
+import { isRepointed } from "@/lib/rules/judge/sources";
 import { RefusedChange, type Transaction } from "../commit/transaction";
 
 const FIELD = "value.settings.samePeopleAs";
@@ -38,10 +38,7 @@ export async function requireReachOverDirectory({ db, site, authority }: Transac
   });
   const roles = held.flatMap(({ id }) => site.roles.get(id) ?? []);
   const why =
-    whyOutranked(authority, "An account from that directory", roles) ??
-    profilesOf(directoryId, site).flatMap(
-      ({ live }) => (live && whyNotSteer(authority, live.definition, site)) ?? [],
-    )[0];
+    whyOutranked(authority, "An account from that directory", roles) ?? whyNotSteerSource(authority, directoryId, site);
   if (!why) return;
   const reason = `Naming the same people as a directory counts as changing its accounts. ${why}`;
   throw new RefusedChange({ changes: [change], refusal: forbidden(reason, FIELD) });
