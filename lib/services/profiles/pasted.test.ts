@@ -15,7 +15,12 @@ test.each([
   ['<serviceResponse><authenticationFailure code="INVALID_TICKET"/></serviceResponse>', /refusal \(INVALID_TICKET\)/],
   ['{"serviceResponse": {"authenticationFailure": {"code": "INVALID_TICKET"}}}', /refusal \(INVALID_TICKET\)/],
   [" ", /is empty/],
+  ["```\n{}\n```", /^This is neither.*$/],
   ["roles: staff", /neither a CAS reply nor JSON/],
 ])("%s describes nobody", (text, message) => {
   expect(() => readPasted(text)).toThrow(message);
+});
+
+test("a username is trimmed, and a blank one passed over", () => {
+  expect(readPasted('{"username": "", "uid": " ines "}').username).toBe("ines");
 });

@@ -2,6 +2,7 @@ import { aboutThePerson, readReply } from "@/lib/cas/reply";
 import { fieldValues } from "@/lib/model/account";
 import type { Attributes } from "@/lib/model/directory";
 import { Problem } from "@/lib/model/errors";
+import { firstAttribute } from "@/lib/model/sign-on-person";
 import type { Described } from "@/lib/rules/mapping/proposals";
 import { flattenAttributes } from "@/lib/rules/template";
 
@@ -15,7 +16,7 @@ const USERNAME_KEYS = ["username", "preferred_username", "user", "uid", "samacco
 export function readPasted(text: string): Pasted {
   if (text.trim() === "") throw new Problem("invalid", "This is empty. Give a CAS reply or an object of attributes.");
   const { user, attributes } = text.trim().startsWith("<") ? readXml(text) : readJson(text.trim());
-  const first = (keys: string[]) => keys.flatMap((key) => fieldValues(attributes, key))[0];
+  const first = (keys: string[]) => keys.flatMap((key) => firstAttribute(attributes, key) ?? [])[0];
   const groups = ["memberof", "groups"].flatMap((key) => fieldValues(attributes, key));
   return { username: user ?? first(USERNAME_KEYS) ?? null, name: first(["dn"]) ?? "", groups, attributes };
 }
@@ -51,7 +52,10 @@ function readJson(text: string): Said {
   try {
     value = JSON.parse(text);
   } catch (error) {
-    throw new Problem("invalid", `This is neither a CAS reply nor JSON: ${(error as Error).message}.`);
+    throw new Problem(
+      "invalid",
+      `This is neither a CAS reply nor JSON: ${(error as Error).message.replace(/\s+/g, " ")}.`,
+    );
   }
   if (typeof value === "object" && value !== null && !Array.isArray(value))
     return unwrapCasReply(flattenAttributes(value));
