@@ -58,7 +58,7 @@ export function Picker({ children, onPick, ...props }: PickerProps) {
           sideOffset={4}
           collisionPadding={8}
           aria-label={`Choose from ${NOUNS[props.list]}`}
-          className="panel z-50 w-80 max-w-[calc(100vw-1rem)] shadow-lg"
+          className="panel z-50 w-80 min-w-(--radix-popover-trigger-width) max-w-[calc(100vw-1rem)] shadow-lg"
         >
           <Options {...props} onPick={pick} />
         </Popover.Content>
@@ -90,7 +90,7 @@ function Options({ list, extra = [], onPick }: Omit<PickerProps, "children">) {
       </div>
       <Command.List
         label={NOUNS[list]}
-        className="max-h-72 overflow-y-auto p-1"
+        className="max-h-[min(18rem,var(--radix-popover-content-available-height)-4.5rem)] overflow-y-auto p-1"
         onWheel={(event) => event.stopPropagation()}
       >
         {shown.map((option) => (

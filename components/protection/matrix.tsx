@@ -2,8 +2,8 @@
 
 import clsx from "clsx";
 import { Trash2, TriangleAlert, Undo2 } from "lucide-react";
-import { type ReactNode, useState } from "react";
-import { HEADER_CELL, RowTitle, Scroller } from "@/components/table/data-table";
+import { type ReactNode, useRef, useState } from "react";
+import { HEADER_CELL, RowTitle } from "@/components/table/data-table";
 import { Button } from "@/components/ui/button";
 import { PROTECTION_LABELS, PROTECTIONS, type Protection } from "@/lib/model/protections";
 import { same } from "@/lib/model/same";
@@ -13,6 +13,7 @@ export type Cells<Cell extends string> = Partial<Record<Protection, Cell>>;
 
 export const BYPASSED_BY_ALL = "Every administrator bypasses this protection";
 
+/** A table where its eight columns fit. Where they do not, each row is a block of labelled cells. */
 export function Matrix({
   label,
   subject,
@@ -25,9 +26,9 @@ export function Matrix({
   children: ReactNode;
 }) {
   return (
-    <Scroller label={label}>
+    <div className="@container">
       <table aria-label={label} className="w-full">
-        <thead className="border-b">
+        <thead className="sticky top-0 z-10 bg-surface shadow-[0_1px_var(--color-line)] @max-[61rem]:hidden">
           <tr>
             <th scope="col" className={HEADER_CELL}>
               {subject}
@@ -49,7 +50,7 @@ export function Matrix({
         </thead>
         <tbody className="divide-y">{children}</tbody>
       </table>
-    </Scroller>
+    </div>
   );
 }
 
@@ -79,32 +80,59 @@ export function MatrixRow<Cell extends string>({
 }: RowProps<Cell>) {
   const [draft, setDraft] = useState({ from: saved, cells: saved });
   if (!same(draft.from, saved)) setDraft({ from: saved, cells: saved });
+  const row = useRef<HTMLTableRowElement>(null);
   const dirty = !same(draft.cells, saved);
   const set = (protection: Protection) => (value: Cell | undefined) => {
     const { [protection]: _old, ...others } = draft.cells;
     setDraft({ from: saved, cells: value ? { ...others, [protection]: value } : others });
   };
+  // Save and Undo go away once pressed, so the row keeps the keyboard's place.
+  const finish = (work: () => void) => () => {
+    row.current?.focus({ preventScroll: true });
+    work();
+  };
   return (
-    <tr className={clsx(dirty && "bg-canvas")}>
-      <th scope="row" className="py-2 ps-4 pe-2 text-start font-normal">
+    <tr
+      ref={row}
+      tabIndex={-1}
+      className={clsx(
+        "relative grid-cols-2 gap-x-3 gap-y-1.5 @sm:gap-x-6 -outline-offset-2 @xl:grid-cols-4 @max-[61rem]:grid @max-[61rem]:px-4 @max-[61rem]:pt-2 @max-[61rem]:pb-3",
+        dirty ? "bg-canvas" : "hover:bg-canvas",
+      )}
+    >
+      <th
+        scope="row"
+        className="col-span-full text-start font-normal @max-[61rem]:min-h-8 @max-[61rem]:pe-24 @min-[61rem]:py-2 @min-[61rem]:ps-4 @min-[61rem]:pe-2"
+      >
         <RowTitle href={href} name={name} below={below} />
       </th>
       {PROTECTIONS.map((protection) => (
-        <td key={protection} className="px-1 text-center">
+        <td
+          key={protection}
+          className="items-center justify-between text-center @max-[61rem]:flex @max-[61rem]:min-h-6 @min-[61rem]:px-1"
+        >
+          <span aria-hidden className="text-xs whitespace-nowrap text-muted @min-[61rem]:hidden">
+            {PROTECTION_LABELS[protection]}
+          </span>
           {cell(protection, draft.cells[protection], set(protection))}
         </td>
       ))}
-      <td className="pe-2">
+      <td className="end-0 top-2 pe-2 @max-[61rem]:absolute">
         <div className="flex justify-end gap-1">
           {dirty && (
             <>
-              <Button look="primary" busy={pending} aria-label={`Save ${name}`} onClick={() => onSave(draft.cells)}>
+              <Button
+                look="primary"
+                busy={pending}
+                aria-label={`Save ${name}`}
+                onClick={finish(() => onSave(draft.cells))}
+              >
                 Save
               </Button>
               <Button
                 look="quiet"
                 aria-label={`Undo edits to ${name}`}
-                onClick={() => setDraft({ from: saved, cells: saved })}
+                onClick={finish(() => setDraft({ from: saved, cells: saved }))}
               >
                 <Undo2 />
               </Button>
@@ -150,7 +178,7 @@ export function ThreeStateCell<Cell extends string>({
       value={value ?? ""}
       onChange={(event) => onChange((event.target.value || undefined) as Cell | undefined)}
       className={clsx(
-        "h-7 w-21 rounded-md border px-1 text-xs disabled:appearance-none disabled:text-center [&>option]:bg-surface [&>option]:text-ink",
+        "h-7 w-21 min-w-0 rounded-md border px-1 text-xs disabled:appearance-none disabled:text-center [&>option]:bg-surface [&>option]:text-ink",
         look,
       )}
     >

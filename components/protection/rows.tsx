@@ -140,7 +140,7 @@ export function Bypass({
 
 const ADDING = {
   users: { label: "Protect a user", action: protectUserAction },
-  bypasses: { label: "Add an administrator", action: addBypassAction },
+  bypasses: { label: "Add a bypass", action: addBypassAction },
 };
 
 /** Adds a row, then searches for it, since it may belong on another page of the list. */

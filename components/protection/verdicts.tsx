@@ -14,6 +14,36 @@ export const STEP_LABELS: Record<Step, string> = {
   unprotected: "Nothing applies",
 };
 
+type Verdict = Verdicts[keyof Verdicts];
+
+function Outcome({ allowed, permitted }: Verdict) {
+  if (allowed && permitted) {
+    return (
+      <Badge tone="good">
+        <Check aria-hidden /> Allowed
+      </Badge>
+    );
+  }
+  return (
+    <Badge tone={allowed ? "warn" : "bad"}>
+      <Ban aria-hidden /> {allowed ? "Not permitted" : "Protected"}
+    </Badge>
+  );
+}
+
+const StepTaken = ({ step }: Verdict) => (
+  <span className="whitespace-nowrap text-muted">
+    {STEP_NUMBERS[step]}. {STEP_LABELS[step]}
+  </span>
+);
+
+const Rule = ({ reason, permitted, permissionReason }: Verdict) => (
+  <div className="[overflow-wrap:anywhere]">
+    <p>{reason}</p>
+    {!permitted && <LockReason>{permissionReason}</LockReason>}
+  </div>
+);
+
 export function VerdictsTable({ verdicts }: { verdicts: Verdicts }) {
   return (
     <Table
@@ -27,43 +57,24 @@ export function VerdictsTable({ verdicts }: { verdicts: Verdicts }) {
         },
         {
           header: "Verdict",
-          cell: ({ allowed, permitted }) => (
-            <span className="whitespace-nowrap">
-              {!allowed && (
-                <Badge tone="bad">
-                  <Ban aria-hidden /> Protected
-                </Badge>
-              )}
-              {allowed && !permitted && (
-                <Badge tone="warn">
-                  <Ban aria-hidden /> Not permitted
-                </Badge>
-              )}
-              {allowed && permitted && (
-                <Badge tone="good">
-                  <Check aria-hidden /> Allowed
-                </Badge>
-              )}
-            </span>
+          cell: (row) => (
+            <>
+              <span className="whitespace-nowrap">
+                <Outcome {...row} />
+              </span>
+              <div className="mt-1 text-xs md:hidden">
+                <StepTaken {...row} />
+                <Rule {...row} />
+              </div>
+            </>
           ),
         },
         {
           header: "Step",
-          cell: ({ step }) => (
-            <span className="whitespace-nowrap text-muted">
-              {STEP_NUMBERS[step]}. {STEP_LABELS[step]}
-            </span>
-          ),
+          secondary: true,
+          cell: (row) => <StepTaken {...row} />,
         },
-        {
-          header: "Rule",
-          cell: (row) => (
-            <div className="min-w-56">
-              <p>{row.reason}</p>
-              {!row.permitted && <LockReason>{row.permissionReason}</LockReason>}
-            </div>
-          ),
-        },
+        { header: "Rule", secondary: true, cell: (row) => <Rule {...row} /> },
       ]}
     />
   );

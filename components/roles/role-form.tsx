@@ -78,9 +78,11 @@ export function RoleForm({ base, giveable, lock }: Props) {
         </Section>
       </fieldset>
       {!lock && (
-        <FormActions>
-          <Submit>{base ? "Save" : "Create role"}</Submit>
-        </FormActions>
+        <div className="sticky bottom-0 space-y-3 bg-canvas py-3 **:-scroll-mb-16">
+          <FormActions>
+            <Submit>{base ? "Save" : "Create role"}</Submit>
+          </FormActions>
+        </div>
       )}
     </Form>
   );

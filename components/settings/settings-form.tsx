@@ -36,7 +36,7 @@ export function SettingsForm({ settings, permissions }: { settings: Shown; permi
             <fieldset
               key={field.id}
               aria-label={`Field ${index + 1}`}
-              className="grid items-start gap-3 sm:grid-cols-[1fr_1fr_auto]"
+              className="grid items-start gap-3 max-sm:border-b max-sm:pb-3 sm:grid-cols-[1fr_1fr_auto]"
             >
               <TextField name={`after.profileFields.${index}.label`} label="Label" />
               <TextField name={`after.profileFields.${index}.key`} label="Key" mono placeholder="job_title" />

@@ -113,7 +113,7 @@ export const RowTitle = ({
   below?: ReactNode;
   children?: ReactNode;
 }) => (
-  <div className="min-w-24 [overflow-wrap:anywhere]">
+  <div className="min-w-32 [overflow-wrap:anywhere]">
     <Link
       href={href}
       className="me-1.5 inline-block min-h-6 content-center font-medium hover:text-accent hover:underline"

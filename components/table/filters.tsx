@@ -30,7 +30,7 @@ export function SearchBox({ label }: { label: string }) {
     timer.current = setTimeout(() => set({ q: text || null }, "replace"), 200);
   };
   return (
-    <div className="relative min-w-44 flex-1 sm:max-w-72">
+    <div className="relative min-w-60 flex-1 sm:max-w-72">
       <Search aria-hidden className="pointer-events-none absolute start-2.5 top-2 size-4 text-muted" />
       <input
         ref={input}

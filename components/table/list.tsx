@@ -28,7 +28,7 @@ export function List<Row>({ page, filters = {}, toolbar, empty, children }: List
         {toolbar && (page.total > 0 || active.length > 0) && (
           <div className="flex flex-wrap items-center gap-2">{toolbar}</div>
         )}
-        <div className="panel overflow-hidden">
+        <div className="panel overflow-clip">
           <WhileLoading>{page.total > 0 ? children : active.length > 0 ? noMatch : empty}</WhileLoading>
           {page.total > 0 && <Paging page={page.page} total={page.total} />}
         </div>

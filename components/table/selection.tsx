@@ -64,7 +64,7 @@ export function SelectionBar({ children }: { children: ReactNode }) {
   return (
     <section
       aria-label="Selection"
-      className="panel sticky bottom-4 z-10 mx-auto flex w-fit max-w-full flex-wrap items-center gap-2 border-edge/50 px-3 py-2 shadow-lg"
+      className="panel sticky bottom-4 z-10 mx-auto flex w-fit max-w-full flex-wrap items-center gap-2 border-edge/50 px-3 py-2 shadow-lg **:-scroll-mb-16"
     >
       <p role="status" className="font-medium tabular-nums">
         {all ? `All ${count.toLocaleString("en")} matching` : `${count.toLocaleString("en")} selected`}
@@ -74,7 +74,7 @@ export function SelectionBar({ children }: { children: ReactNode }) {
           Select all {total.toLocaleString("en")} matching
         </button>
       )}
-      <span className="mx-1 h-5 border-s" />
+      <span className="mx-1 h-5 border-s max-md:hidden" />
       {children}
       <Button look="quiet" onClick={() => set([])}>
         Clear

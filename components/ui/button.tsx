@@ -15,7 +15,7 @@ export type Look = keyof typeof LOOKS;
 export const buttonClass = (look: Look = "plain", className?: string) =>
   clsx(
     "inline-flex min-h-8 shrink-0 items-center justify-center gap-1.5 rounded-md font-medium whitespace-nowrap",
-    "disabled:cursor-not-allowed disabled:opacity-55 [&_svg]:size-4 [&_svg]:shrink-0",
+    "disabled:cursor-not-allowed disabled:opacity-55 aria-disabled:opacity-55 [&_svg]:size-4 [&_svg]:shrink-0",
     look === "quiet" ? "px-2" : "px-3",
     LOOKS[look],
     className,
@@ -28,11 +28,18 @@ export function Button({
   busy,
   className,
   children,
-  disabled,
+  onClick,
   ...props
 }: ComponentProps<"button"> & { look?: Look; busy?: boolean }) {
+  // A busy button ignores presses but is not `disabled`, which would drop the keyboard's place on the page.
   return (
-    <button type="button" className={buttonClass(look, className)} disabled={disabled || busy} {...props}>
+    <button
+      type="button"
+      className={buttonClass(look, className)}
+      aria-disabled={busy || undefined}
+      onClick={busy ? (event) => event.preventDefault() : onClick}
+      {...props}
+    >
       {busy && <Spinner />}
       {children}
     </button>

@@ -13,25 +13,25 @@ import type { PasswordLink } from "@/lib/services/users/password-link";
 export function PasswordLinkButton({ accountId, disabled }: { accountId: string; disabled: boolean }) {
   const { runAndTell, pending } = useAction();
   const [link, setLink] = useState<PasswordLink | null>(null);
+  const trigger = (
+    <Button busy={pending} disabled={disabled}>
+      <Link2 aria-hidden /> Make a password link
+    </Button>
+  );
+  const toggle = (open: boolean) =>
+    open ? runAndTell(passwordLinkAction, { id: accountId }, { onDone: setLink }) : setLink(null);
   return (
-    <>
-      <Button
-        busy={pending}
-        disabled={disabled}
-        onClick={() => runAndTell(passwordLinkAction, { id: accountId }, { onDone: setLink })}
-      >
-        <Link2 aria-hidden /> Make a password link
-      </Button>
+    <Dialog title="One-time password link" open={link !== null} onOpenChange={toggle} trigger={trigger}>
       {link && (
-        <Dialog title="One-time password link" open onOpenChange={() => setLink(null)}>
+        <>
           <p>
             Whoever opens it can set this account's password, once, until <Time at={link.expiresAt} />. It is shown only
             now, and replaces any earlier link.
           </p>
           <CopyField label="Password link" value={window.location.origin + link.path} />
           <DialogActions leave="Done" />
-        </Dialog>
+        </>
       )}
-    </>
+    </Dialog>
   );
 }

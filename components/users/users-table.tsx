@@ -38,6 +38,11 @@ export function UsersTable({ filter, filters = filter, mayEdit, mayAssign, ...pr
           cell: (user) => (
             <RowTitle href={`/users/${user.id}`} name={user.username}>
               {user.isRoot && <Badge tone="accent">Root</Badge>} <ProtectionMark user={user} />
+              {user.status === "blocked" && (
+                <span className="block md:hidden">
+                  <StatusBadge status={user.status} />
+                </span>
+              )}
             </RowTitle>
           ),
         },
@@ -54,7 +59,12 @@ export function UsersTable({ filter, filters = filter, mayEdit, mayAssign, ...pr
           secondary: true,
           cell: (user) => <bdi className="text-muted">{user.sources.join(", ") || "Local"}</bdi>,
         },
-        { header: "Status", sort: { key: "status" }, cell: (user) => <StatusBadge status={user.status} /> },
+        {
+          header: "Status",
+          sort: { key: "status" },
+          secondary: true,
+          cell: (user) => <StatusBadge status={user.status} />,
+        },
       ]}
     />
   );

@@ -1,0 +1,248 @@
+import { expect } from "@playwright/test";
+import { PROTECTION_NOUNS, PROTECTIONS } from "@/lib/model/protections";
+import { button, expectAccessible, field, open, pick, section, submit, test } from "./fixtures/console";
+import { callAction, createAccount, perform } from "./fixtures/entry-points";
+import { helpDeskSite } from "./fixtures/help-desk";
+
+// For each protection: one account protected by its own rule, one by a role, and one not at all.
+const trio = (protection) => ["ruled", "holder", "open"].map((kind) => `${protection}.${kind}`);
+const perProtection = (entry) => Object.fromEntries(PROTECTIONS.map(entry));
+
+const desk = helpDeskSite({
+  people: [...PROTECTIONS.flatMap(trio), "ines", "omar"],
+  groups: [
+    { cn: "staff", members: PROTECTIONS.flatMap(trio) },
+    { cn: "bursar", members: ["ines"] },
+    ...PROTECTIONS.map((each) => ({ cn: `guard-${each}`, members: [`${each}.holder`] })),
+  ],
+  config: {
+    protection: {
+      users: perProtection((each) => [`${each}.ruled`, { [each]: "protect" }]),
+      roles: perProtection((each) => [`guard-${each}`, [each]]),
+    },
+  },
+});
+
+/** Everything stored about an account, given its username or anything with its id. */
+async function stored(who) {
+  const [account] = await desk.database.rows(
+    `SELECT a.*,
+       (SELECT json_agg(g ORDER BY role_id, origin) FROM role_grant g WHERE account_id = a.id) AS grants,
+       (SELECT json_agg(i) FROM identity i WHERE account_id = a.id) AS identities,
+       (SELECT json_agg(l) FROM password_link l WHERE account_id = a.id) AS links
+     FROM account a WHERE id = $1`,
+    who.id ?? (await desk.id(who)),
+  );
+  return account;
+}
+
+const update =
+  (changed) =>
+  ({ id, username, email, status, local_password, fields }) => {
+    const base = { username, email, status, localPassword: local_password, fields: { phone: [], ...fields } };
+    return ["updateAccountAction", { ...base, id, base, password: "", currentPassword: "", ...changed(username) }];
+  };
+
+const REQUESTS = {
+  username: [update((name) => ({ username: `${name}.renamed` }))],
+  email: [update((name) => ({ email: `${name}@elsewhere.example.test` }))],
+  password: [
+    update(() => ({ password: "a-new-password" })),
+    ({ id }) => ["passwordLinkAction", { id }],
+    update(() => ({ localPassword: false })),
+  ],
+  status: [update(() => ({ status: "blocked" }))],
+  roles: [
+    async ({ id }) => ["grantRoleAction", { accountId: id, roleId: await desk.id("editor"), expiresAt: null }],
+    async ({ id, grants }) => [
+      "revokeRoleAction",
+      { accountId: id, roleId: await desk.id("staff"), origin: grants.find((grant) => grant.row).origin },
+    ],
+  ],
+  identities: [({ id, identities }) => ["unlinkIdentityAction", { accountId: id, sourceId: identities[0].source_id }]],
+  cancel: ["block", "delete"].map((method) => ({ id }) => ["cancelAccountAction", { id, method }]),
+};
+const COVERED_BY_EDIT = ["username", "email", "password", "status", "roles"];
+REQUESTS.edit = [
+  update(() => ({ fields: { phone: ["555 0100"] } })),
+  ...COVERED_BY_EDIT.flatMap((each) => REQUESTS[each]),
+];
+
+const controlsOf = (page) => ({
+  username: field(page, "Username"),
+  email: field(page, "E-mail"),
+  password: field(page, "New password")
+    .or(field(page, "Allow a local password"))
+    .or(button(page, "Make a password link")),
+  status: field(page, "Status"),
+  roles: button(page, "Add role"),
+  identities: button(page, "Unlink campus"),
+  cancel: button(page, "Cancel account"),
+  edit: field(page, "Phone"),
+});
+
+const ROLE_BULK = [
+  ["Add role", "editor"],
+  ["Remove role", "staff"],
+];
+const BULK = {
+  status: [["Block"]],
+  roles: ROLE_BULK,
+  cancel: [
+    ["Cancel accounts", /^Block and keep/],
+    ["Cancel accounts", /^Delete/],
+  ],
+  edit: [["Block"], ROLE_BULK[0]],
+};
+
+for (const protection of PROTECTIONS) {
+  test(`protection from ${PROTECTION_NOUNS[protection]} holds by every way in`, async ({ newPage }) => {
+    const [root, page] = [await desk.root(newPage), await desk.helpdesk(newPage)];
+    const names = trio(protection);
+    for (const name of names) await perform(root, ...update(() => ({ localPassword: true }))(await stored(name)));
+    const [ruled, holder, unprotected] = await Promise.all(names.map(stored));
+    const reason = `protected from ${PROTECTION_NOUNS[protection]}`;
+
+    await test.step("at the typed address, just these controls are locked", async () => {
+      const locked = protection === "edit" ? [...COVERED_BY_EDIT, "edit"] : [protection];
+      for (const { id } of [holder, ruled]) {
+        await open(page, `/users/${id}`);
+        for (const [name, controls] of Object.entries(controlsOf(page))) {
+          const disabled = await controls.evaluateAll((all) => [...new Set(all.map((each) => each.disabled))]);
+          expect(disabled, name).toEqual([locked.includes(name)]);
+        }
+        const reasons = page.locator("p", { has: page.getByRole("img", { name: "Locked" }) });
+        await expect(reasons.first()).toContainText(reason);
+      }
+    });
+
+    await test.step("a hand-made request is refused", async () => {
+      for (const account of [ruled, holder]) {
+        for (const request of REQUESTS[protection]) {
+          const result = await callAction(page, ...(await request(account)));
+          expect(result).toMatchObject({ code: "forbidden", message: expect.stringContaining(reason) });
+        }
+      }
+    });
+
+    for (const [label, choice] of BULK[protection] ?? []) {
+      await test.step(`in bulk, ${label} lists the refusals and carries on`, async () => {
+        const spare = await createAccount(root, `${protection}.spare ${label} ${choice}`.slice(0, 60), {
+          password: "",
+          roleIds: [await desk.id("staff")],
+        });
+        const before = await stored({ id: spare });
+        await open(page, `/users?q=${protection}.`);
+        for (const { username } of [ruled, holder, before]) await field(page, `Select ${username}`).check();
+        await button(section(page, "Selection"), label).click();
+        if (typeof choice === "string") await pick(page.getByRole("button", { name: /^Role: / }), choice);
+        else if (choice) await page.getByRole("radio", { name: choice }).check();
+        if (choice) await button(page, "Preview for 3 accounts").click();
+        await page.getByRole("button", { name: /^Apply \d/ }).click();
+        if (choice?.test?.("Delete")) await button(page, "Delete 1 account").click();
+        await expect(page.getByText("2 items could not be done")).toBeVisible();
+        await expect(page.getByRole("list", { name: "Changes" }).getByText(reason)).toHaveCount(2);
+        expect(await stored({ id: spare })).not.toEqual(before);
+      });
+    }
+
+    expect([await stored(ruled), await stored(holder)]).toEqual([ruled, holder]);
+
+    await test.step("the same requests do change an unprotected account", async () => {
+      for (const request of REQUESTS[protection]) {
+        const before = await stored(unprotected);
+        await perform(page, ...(await request(before)));
+        expect(await stored(unprotected)).not.toEqual(before);
+      }
+    });
+  });
+}
+
+test("a form opened before the protection is refused at the field, and saves nothing", async ({ newPage }) => {
+  const [root, page] = [await desk.root(newPage), await desk.helpdesk(newPage)];
+  const before = await stored("omar");
+  await open(page, `/users/${before.id}`);
+  await field(page, "E-mail").fill("thief@example.test");
+  await field(page, "Phone").fill("555 0199");
+  await perform(root, "saveUserProtectionAction", { accountId: before.id, before: null, after: { email: "protect" } });
+  await button(page, "Save").click();
+  await expect(field(page, "E-mail")).toHaveAccessibleDescription(/“omar” is protected from e-mail changes/);
+  await expect(field(page, "Phone")).toHaveValue("555 0199");
+  expect(await stored("omar")).toEqual(before);
+});
+
+test("each matrix changes the verdict, and the checker names the step and the rule", async ({ newPage }) => {
+  const [page, checker] = [await desk.root(newPage), await desk.helpdesk(newPage)];
+  await open(checker, "/protection/check");
+  await pick(button(checker, "Actor"), "helpdesk");
+  await expect(checker).toHaveURL(/actor=/);
+  await pick(button(checker, "Target"), "ines");
+  const verdicts = checker.getByRole("table", { name: "Verdicts" }).locator("tbody tr");
+  await expect(verdicts).toHaveText(Array(8).fill(/Allowed.*5\. Nothing applies/));
+  const saveAndCheck = async (name, verdict) => {
+    await submit(button(page, `Save ${name}`));
+    await expect(button(page, `Save ${name}`)).toBeHidden();
+    await checker.reload();
+    await expect(verdicts.filter({ hasText: /^E-mail/ })).toHaveText(verdict);
+  };
+  const shown = (label) => field(page, label).locator("option:checked");
+
+  await open(page, "/protection/roles");
+  await field(page, "E-mail for bursar").check();
+  await saveAndCheck("bursar", /Protected.*4\. The target's roles.*the role “bursar”/);
+  await expect(page.getByRole("row", { name: /^bursar/ })).toBeFocused();
+
+  await open(page, "/protection/users");
+  await pick(button(page, "Protect a user"), "ines");
+  await expect(page.getByText("1 in all")).toBeVisible();
+  await expect(shown("Status for ines")).toHaveText("Protect");
+  await expect(shown("E-mail for ines")).toHaveText("(by role)");
+  await expect(shown("Username for ines")).toHaveText("(open)");
+  await field(page, "E-mail for ines").selectOption("allow");
+  await saveAndCheck("ines", /Allowed.*3\. The target's rule/);
+  await field(page, "E-mail for ines").selectOption("protect");
+  await saveAndCheck("ines", /Protected.*3\. The target's rule/);
+
+  await open(page, "/protection/bypasses");
+  await expect(shown("E-mail for campus")).toHaveText("Bypass");
+  await pick(button(page, "Add a bypass"), "helpdesk");
+  await expect(page).toHaveURL(/q=helpdesk/);
+  await expect(shown("E-mail for helpdesk")).toHaveText("(bound)");
+  await field(page, "E-mail for helpdesk").selectOption("bypass");
+  await saveAndCheck("helpdesk", /Allowed.*1\. Bypass.*“helpdesk” has a bypass/);
+  await button(page, "Remove the rule for helpdesk").click();
+  await expectAccessible(page);
+  await button(page, "Remove 1 rule").click();
+  await expect(page.getByText("Nothing matches")).toBeVisible();
+
+  await open(checker, "/protection/users?q=ines");
+  await expect(field(checker, "E-mail for ines")).toBeDisabled();
+});
+
+test("on a phone, all of a matrix row and its Save button are in view", async ({ newPage }) => {
+  const page = await desk.root(newPage, { viewport: { width: 360, height: 740 } });
+  await open(page, "/protection/users?q=edit.ruled");
+  await field(page, "Username for edit.ruled").selectOption("allow");
+  for (const control of [field(page, "All edits for edit.ruled"), button(page, "Save edit.ruled")])
+    await expect(control).toBeInViewport({ ratio: 1 });
+});
+
+test("the defaults protect new accounts, and a bypass for everyone is flagged", async ({ newPage }) => {
+  const [page, helpdesk] = [await desk.root(newPage), await desk.helpdesk(newPage)];
+  const tick = (group, label) => field(page.getByRole("group", { name: group }), label);
+  await open(page, "/protection/defaults");
+  await tick("Protection defaults", "Username").check();
+  await field(page, "Auto-protect").check();
+  await tick("Default bypass", "Status").check();
+  await button(page, "Save").click();
+  await expect(page.getByText("Every administrator bypasses protection from status changes")).toBeVisible();
+
+  await open(helpdesk, `/users/${await createAccount(helpdesk, "newcomer")}`);
+  await expect(field(helpdesk, "Username")).toBeDisabled();
+  await expect(field(helpdesk, "Status")).toBeEnabled();
+  await expect(section(helpdesk, "Protections").getByRole("listitem")).toHaveText([
+    /^Username“newcomer”/,
+    /^StatusEvery administrator bypasses it/,
+    /^Cancel“newcomer”/,
+  ]);
+});
