@@ -35,7 +35,7 @@ const OWN_ACCOUNT = {
 const METHODS = ["GET", "POST", "PUT", "PATCH", "DELETE"];
 const addressOf = (pattern) => pattern.replace(/\[[^/]+\]/g, NO_SUCH_ID);
 
-let site;
+let site = null;
 test.beforeAll(async ({ browser }) => {
   site = await startSite();
   await site.configure({ roles: [{ name: "authenticated", permissions: [] }] });

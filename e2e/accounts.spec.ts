@@ -71,6 +71,10 @@ test("a role given until a date shows it in the reader's zone, and lapses then",
   const id = await createAccount(page, "visitor");
   await open(page, `/users/${id}`);
   await button(page, "Add role").click();
+  await page.getByRole("button", { name: /^Role: / }).press("Enter");
+  await expect(page.getByRole("combobox", { name: "Search roles" })).toBeFocused();
+  await page.keyboard.press("Escape");
+  await expect(page.getByRole("button", { name: /^Role: / })).toBeFocused();
   await pick(page.getByRole("button", { name: /^Role: / }), "auditor");
   await field(page, "Until (optional)").fill("2001-03-01T09:00");
   await button(page, "Give role").click();

@@ -10,8 +10,8 @@ const SAMPLES = {
   roles: "SELECT id FROM role WHERE name = 'editor'",
 };
 
-let demo;
-let password;
+let demo = null;
+let password = "";
 const addresses = { console: [], open: [] };
 
 test.beforeAll(async () => {

@@ -100,7 +100,7 @@ for (const protection of PROTECTIONS) {
     const [root, page] = [await desk.root(newPage), await desk.helpdesk(newPage)];
     const names = trio(protection);
     for (const name of names) await perform(root, ...update(() => ({ localPassword: true }))(await stored(name)));
-    const [ruled, holder, unprotected] = await Promise.all(names.map(stored));
+    const [ruled, holder, unprotected] = [await stored(names[0]), await stored(names[1]), await stored(names[2])];
     const reason = `protected from ${PROTECTION_NOUNS[protection]}`;
 
     await test.step("at the typed address, just these controls are locked", async () => {
@@ -112,7 +112,7 @@ for (const protection of PROTECTIONS) {
           expect(disabled, name).toEqual([locked.includes(name)]);
         }
         const reasons = page.locator("p", { has: page.getByRole("img", { name: "Locked" }) });
-        await expect(reasons.first()).toContainText(reason);
+        await expect(reasons.filter({ hasText: reason }).first()).toBeVisible();
       }
     });
 

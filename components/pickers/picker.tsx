@@ -4,7 +4,7 @@ import { keepPreviousData, useQuery } from "@tanstack/react-query";
 import { Command } from "cmdk";
 import { Search } from "lucide-react";
 import { Popover } from "radix-ui";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useRef, useState } from "react";
 import { Spinner } from "@/components/ui/button";
 import { fetchJson } from "@/components/ui/fetch-json";
 import { withQuery } from "@/components/ui/link";
@@ -45,15 +45,21 @@ interface PickerProps {
 /** Picks a person, role or source by typing. The server does the matching, so no list is assumed to be short. */
 export function Picker({ children, onPick, ...props }: PickerProps) {
   const [open, setOpen] = useState(false);
+  const trigger = useRef<HTMLButtonElement>(null);
   const pick = (option: Option) => {
     setOpen(false);
     onPick(option);
   };
   return (
     <Popover.Root open={open} onOpenChange={setOpen}>
-      <Popover.Trigger asChild>{children}</Popover.Trigger>
-      <Popover.Portal>
+      <Popover.Trigger asChild ref={trigger}>
+        {children}
+      </Popover.Trigger>
+      {/* A dialog keeps the pointer and the focus from everything outside it, so there the list goes inside. */}
+      <Popover.Portal container={trigger.current?.closest("[role=dialog]")}>
         <Popover.Content
+          data-picker
+          onEscapeKeyDown={() => setOpen(false)}
           align="start"
           sideOffset={4}
           collisionPadding={8}
@@ -91,7 +97,6 @@ function Options({ list, extra = [], onPick }: Omit<PickerProps, "children">) {
       <Command.List
         label={NOUNS[list]}
         className="max-h-[min(18rem,var(--radix-popover-content-available-height)-4.5rem)] overflow-y-auto p-1"
-        onWheel={(event) => event.stopPropagation()}
       >
         {shown.map((option) => (
           <Command.Item

@@ -13,6 +13,11 @@ interface DialogProps {
   children: ReactNode;
 }
 
+// Escape in an open picker closes only the picker, and keeps what was typed in the dialog.
+function leaveToPicker(event: KeyboardEvent): void {
+  if (event.target instanceof Element && event.target.closest("[data-picker]")) event.preventDefault();
+}
+
 export function Dialog({ title, open, onOpenChange, trigger, children }: DialogProps) {
   return (
     <Radix.Root open={open} onOpenChange={onOpenChange}>
@@ -21,6 +26,7 @@ export function Dialog({ title, open, onOpenChange, trigger, children }: DialogP
         <Radix.Overlay className="fixed inset-0 z-40 grid place-items-center overflow-y-auto bg-shade p-4">
           <Radix.Content
             aria-describedby={undefined}
+            onEscapeKeyDown={leaveToPicker}
             className="panel relative w-full max-w-lg min-w-0 space-y-4 p-5 shadow-xl"
           >
             <Radix.Title className="pe-8 text-base font-semibold">{title}</Radix.Title>
