@@ -1,20 +1,10 @@
 import { z } from "zod";
-import { type ErrorCode, isProblem, Problem } from "@/lib/model/errors";
+import { isProblem, Problem } from "@/lib/model/errors";
 import { parse } from "@/lib/model/parse";
 import type { Access } from "@/lib/model/permissions";
+import { bodyOf, HTTP_STATUS } from "./http";
 import type { Search } from "./page";
 import { admitVisit, type Visit } from "./viewer";
-
-export const HTTP_STATUS: Record<ErrorCode, number> = {
-  invalid: 400,
-  "signed-out": 401,
-  forbidden: 403,
-  "not-found": 404,
-  stale: 409,
-  conflict: 409,
-  "rate-limited": 429,
-  unreachable: 502,
-};
 
 export interface RouteVisit extends Visit {
   id: string;
@@ -79,20 +69,6 @@ export async function download(
 }
 
 const BODY_LIMIT = 4 * 1024 * 1024;
-
-/** The body of a request, refused as soon as it passes the limit. */
-export async function bodyOf(request: Request, limit: number): Promise<Buffer> {
-  const tooLarge = new Problem("invalid", `The request is larger than the limit of ${limit / 1024 / 1024} MB.`);
-  if (Number(request.headers.get("content-length")) > limit) throw tooLarge;
-  const pieces: Uint8Array[] = [];
-  let size = 0;
-  for await (const piece of (request.body ?? []) as AsyncIterable<Uint8Array>) {
-    size += piece.length;
-    if (size > limit) throw tooLarge;
-    pieces.push(piece);
-  }
-  return Buffer.concat(pieces);
-}
 
 export async function jsonBody<Schema extends z.ZodType>(
   request: Request,

@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import { Problem } from "@/lib/model/errors";
 import { parse } from "@/lib/model/parse";
-import { bodyOf } from "./route";
+import { bodyOf } from "./http";
 
 /** A file and its options. Server actions cannot take one this large, so uploads come through routes. */
 export async function uploadOf<Schema extends z.ZodType>(request: Request, schema: Schema, limit: number) {

@@ -3,12 +3,10 @@ import type { StoredEntry } from "./audit-chain";
 import type { Db } from "./client";
 import { isoTime, type Sql, sql } from "./sql";
 
-const BATCH = 5000;
-
 export type HashedEntry = StoredEntry & { hash: string };
 
 /** The entries that meet `condition`, oldest first, exactly as they were hashed. */
-export async function* storedEntries(db: Db, condition: Sql): AsyncGenerator<HashedEntry[]> {
+export async function* storedEntries(db: Db, condition: Sql, batch = 5000): AsyncGenerator<HashedEntry[]> {
   // No lower bound to begin with: a forged entry may have any number.
   for (let after = sql`true`; ; ) {
     const [row] = await db.$queryRaw<{ entries: string | null; last: string }[]>`
@@ -17,7 +15,7 @@ export async function* storedEntries(db: Db, condition: Sql): AsyncGenerator<Has
           target_type AS "targetType", target_id AS "targetId", target_name AS "targetName", role_id AS "roleId",
           role_name AS "roleName", source_id AS "sourceId", job_id AS "jobId", before::text, after::text, reason, rule,
           bypassed, encode(hash, 'hex') AS hash
-        FROM audit_entry WHERE ${after} AND ${condition} ORDER BY seq LIMIT ${BATCH}) r`;
+        FROM audit_entry WHERE ${after} AND ${condition} ORDER BY seq LIMIT ${batch}) r`;
     if (!row?.entries) return;
     yield JSON.parse(row.entries);
     after = sql`seq > ${row.last}::bigint`;

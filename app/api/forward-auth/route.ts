@@ -1,0 +1,1 @@
+export { check as GET } from "@/lib/auth/forward-auth";
