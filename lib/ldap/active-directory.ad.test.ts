@@ -104,7 +104,11 @@ describe.each(["group-entries", "member-of"] as const)("membership by %s", (memb
     const reading = await readDirectory(target, options);
     for (const username of ["ana", "jose"]) {
       const person = find(reading, username);
-      expect(await authenticate(target, username, PASSWORD, options)).toEqual({ outcome: "proven", person });
+      expect(await authenticate(target, username, PASSWORD, options)).toEqual({
+        outcome: "proven",
+        person,
+        groups: expect.any(Array),
+      });
     }
   });
 });

@@ -24,6 +24,7 @@ async function expectSameAsSync(server: TestDirectory, changes: TargetChanges) {
     const { username } = person;
     expect(await authenticate(target, username, `password-${username}`, options)).toEqual({
       outcome: "proven",
+      groups: expect.any(Array),
       person,
     });
   }

@@ -1,4 +1,4 @@
-import type { SourcePerson } from "@/lib/model/directory";
+import type { GroupName, SourcePerson } from "@/lib/model/directory";
 import { kindDefaults, type LdapSettings } from "@/lib/model/ldap-settings";
 import { isEmptyPassword, type LdapTarget, withConnection } from "./connect";
 import { LdapConnection } from "./connection";
@@ -10,7 +10,7 @@ import { isBadEntry, PeopleReader } from "./people";
 import { type Search, searchSome } from "./search";
 
 export type Authentication =
-  | { outcome: "proven"; person: SourcePerson }
+  | { outcome: "proven"; person: SourcePerson; groups: GroupName[] }
   | { outcome: "not-found" }
   /** The cause is for the history. Shown to whoever is signing in, it would tell them that the account exists. */
   | { outcome: "refused"; cause: string };
@@ -77,6 +77,6 @@ export async function authenticate(
       return refused(`The directory entry cannot be used. Another entry has the same ${idAttribute}.`);
     }
     const groups = await groupsOfPerson(connection, settings, entry, person);
-    return { outcome: "proven", person: { ...person, groups } };
+    return { outcome: "proven", person: { ...person, groups: groups.map(({ dn }) => dn) }, groups };
   });
 }

@@ -1,12 +1,12 @@
 import type { Filter } from "ldapts";
-import type { SourcePerson } from "@/lib/model/directory";
+import type { GroupName, SourcePerson } from "@/lib/model/directory";
 import { dnKey, parseDn } from "@/lib/model/dn";
 import type { LdapSettings } from "@/lib/model/ldap-settings";
 import type { LdapConnection } from "./connection";
 import type { Entry } from "./entry";
 import { allOf, anyEntry, anyOf, equals, not, resembles } from "./filters";
-import { groupSearch, uniqueMemberDns } from "./groups";
-import { primaryGroupSid } from "./identifiers";
+import { groupIdAttributes, groupSearch, uniqueMemberDns } from "./groups";
+import { idsOf, primaryGroupSid } from "./identifiers";
 import { posixNames } from "./people";
 import { type Search, searchAll, searchAt, searchSome } from "./search";
 
@@ -32,7 +32,7 @@ function isInScope(dn: string, { baseDn, scope }: Search): boolean {
 
 /** The groups whose own entries list any of these DNs. */
 async function groupsListing(connection: LdapConnection, settings: LdapSettings, dns: string[]): Promise<Entry[]> {
-  const search = groupSearch(settings, []);
+  const search = groupSearch(settings, groupIdAttributes(settings));
   const asMember = dns.map((dn) => equals("member", dn));
   if (settings.kind === "active-directory") return searchAll(connection, narrowed(search, asMember));
   const asUniqueMember = dns.map((dn) => equals("uniqueMember", dn));
@@ -41,7 +41,10 @@ async function groupsListing(connection: LdapConnection, settings: LdapSettings,
   // A uniqueMember that ends in a bit string does not equal the bare DN, but does resemble it.
   // What else resembles it is up to the server, so those groups' values are checked here.
   const loosely = dns.map((dn) => allOf(resembles("uniqueMember", dn), not(equals("uniqueMember", dn))));
-  const candidates = await searchAll(connection, narrowed(groupSearch(settings, ["uniquemember"]), loosely));
+  const candidates = await searchAll(
+    connection,
+    narrowed(groupSearch(settings, [...search.attributes, "uniquemember"]), loosely),
+  );
   const keys = new Set(dns.map((dn) => dnKey(dn) ?? dn));
   return listing.concat(candidates.filter((group) => uniqueMemberDns(group).some((dn) => keys.has(dnKey(dn) ?? dn))));
 }
@@ -71,10 +74,11 @@ export async function groupsOfPerson(
   settings: LdapSettings,
   entry: Entry,
   person: SourcePerson,
-): Promise<string[]> {
+): Promise<GroupName[]> {
   const { baseDn, membership, nested } = settings.groups;
   if (baseDn === "") return [];
-  const search = groupSearch(settings, membership === "member-of" && nested ? ["memberof"] : []);
+  const ids = groupIdAttributes(settings);
+  const search = groupSearch(settings, membership === "member-of" && nested ? [...ids, "memberof"] : ids);
   const parentsOf = (members: Entry[]) => {
     if (membership === "member-of") return groupsNamedBy(connection, search, members);
     const dns = members.map(({ dn }) => dn);
@@ -86,11 +90,11 @@ export async function groupsOfPerson(
   let level = await parentsOf([entry]);
   const conditions = otherConditions(settings, entry, person);
   if (conditions.length > 0) level = level.concat(await searchAll(connection, narrowed(search, conditions)));
-  const found = new Set<string>();
+  const found = new Map<string, string>();
   while (level.length > 0) {
     const unseen = level.filter(({ dn }) => !found.has(dn));
-    for (const { dn } of unseen) found.add(dn);
+    for (const group of unseen) found.set(group.dn, ids.flatMap((name) => idsOf(group, name))[0] ?? group.dn);
     level = nested ? await parentsOf(unseen) : [];
   }
-  return [...found].sort();
+  return [...found.keys()].sort().map((dn) => ({ dn, externalId: found.get(dn) ?? dn }));
 }

@@ -75,7 +75,11 @@ async function samplePeople(connection: LdapConnection, settings: LdapSettings, 
   for (const entry of entries) {
     const person = reader.read(entry);
     if (isBadEntry(person)) warnings.push(`"${person.name}" cannot be used. ${person.cause}`);
-    else people.push({ ...person, groups: await groupsOfPerson(connection, settings, entry, person) });
+    else
+      people.push({
+        ...person,
+        groups: (await groupsOfPerson(connection, settings, entry, person)).map(({ dn }) => dn),
+      });
   }
   if (people.length > 0 && people.every(({ email }) => email === null)) {
     warnings.push(`None of these people has an e-mail in ${settings.users.emailAttribute}.`);

@@ -24,6 +24,8 @@ export interface SourceGroup {
   memberCount: number;
 }
 
+export type GroupName = Pick<SourceGroup, "externalId" | "dn">;
+
 /** An entry that was found but cannot be used. It is present, so it is never taken for a leaver. */
 export interface BadEntry {
   externalId: string | null;

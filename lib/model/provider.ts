@@ -1,4 +1,4 @@
-import type { DirectoryReading, SourcePerson } from "./directory";
+import type { DirectoryReading, GroupName, SourcePerson } from "./directory";
 
 export interface Connection<Settings> {
   settings: Settings;
@@ -16,7 +16,9 @@ export interface ProbeResult {
 }
 
 export type PasswordCheck =
-  { outcome: "proven"; person: SourcePerson } | { outcome: "not-found" } | { outcome: "refused"; cause: string };
+  | { outcome: "proven"; person: SourcePerson; groups: GroupName[] }
+  | { outcome: "not-found" }
+  | { outcome: "refused"; cause: string };
 
 /** One visit to a sign-on server and back. Its secrets are known only to the browser that began it. */
 export interface Trip {

@@ -10,6 +10,7 @@ import type { Dependencies } from "../context";
 import { RateLimited, spendAttempt } from "../rate-limit";
 import { connectionTo } from "../sources/connection";
 import { providerOf } from "../sources/providers";
+import { noteRenamedGroups } from "../sync/groups";
 import { admit, BLOCKED, type Vouched } from "./admit";
 import { recordFailedSignIn } from "./failures";
 import { type Client, openSession } from "./sessions";
@@ -103,7 +104,10 @@ async function askDirectories(
         login,
         password,
       );
-      if (check?.outcome === "proven") return { sourceId: source.id, revision: source.revision, person: check.person };
+      if (check?.outcome === "proven") {
+        await noteRenamedGroups(dependencies.db, source.id, check.groups);
+        return { sourceId: source.id, revision: source.revision, person: check.person };
+      }
       if (check?.outcome === "refused") failure = new WrongPassword(`${quote(source.value.name)}: ${check.cause}`);
     } catch (error) {
       if (!isProblem(error)) throw error;

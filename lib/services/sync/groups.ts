@@ -1,6 +1,6 @@
 import type { Db } from "@/lib/db/client";
 import { listOf, recordset } from "@/lib/db/sql";
-import type { SourceGroup } from "@/lib/model/directory";
+import type { GroupName, SourceGroup } from "@/lib/model/directory";
 import type { KnownGroup } from "@/lib/rules/mapping/evaluate";
 
 const FORMER_NAMES_KEPT = 10;
@@ -9,6 +9,15 @@ const FORMER_NAMES_KEPT = 10;
 export async function loadKnownGroups(db: Db, sourceId: string): Promise<KnownGroup[]> {
   const renamed = await db.sourceGroup.findFirst({ where: { sourceId, formerDns: { isEmpty: false } } });
   return renamed ? db.sourceGroup.findMany({ where: { sourceId }, select: { dn: true, formerDns: true } }) : [];
+}
+
+/** A sign-in can come between a group's renaming and the next sync, and must not cost its member a role. */
+export async function noteRenamedGroups(db: Db, sourceId: string, groups: readonly GroupName[]): Promise<void> {
+  if (groups.length === 0) return;
+  await db.$executeRaw`
+    UPDATE source_group g SET dn = r.dn, former_dns = array_append(array_remove(g.former_dns, r.dn), g.dn)
+    FROM ${recordset(groups, `"externalId" text, dn text`)}
+    WHERE g.source_id = ${sourceId}::uuid AND g.external_id = r."externalId" AND g.dn <> r.dn`;
 }
 
 /** Notes the groups that a complete read found, and the names they had before. This gives nobody a role by itself. */

@@ -38,8 +38,9 @@ describe("renames and moves", () => {
     const { client } = campus.ldap;
     await client.add(`ou=web,${GROUPS_DN}`, { objectClass: "organizationalUnit", ou: "web" });
     await client.modifyDN(groupDn("editors"), `cn=authors,ou=web,${GROUPS_DN}`);
-    await campus.sync();
     await campus.signIn("ana");
+    expect(await campus.holders("editor")).toEqual(["ana", "ben"]);
+    await campus.sync();
     expect(await campus.holders("editor")).toEqual(["ana", "ben"]);
     expect((await campus.sync()).summary.changes).toBe(0);
 
