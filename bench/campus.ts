@@ -25,24 +25,43 @@ export async function openCampus(folder: string, people: number) {
   const directory = await startOpenLdap({ folder: path.join(folder, "openldap"), ldifFile, cacheFolder: CACHE_FOLDER });
   const port = await findFreePort();
   // Only these, so that the caller's own DATABASE_URL is never written to.
-  const variables = { PATH: process.env.PATH, ROLEWARD_DATA_DIR: path.join(folder, "data"), ROLEWARD_ADMIN_PASSWORD: ROOT_PASSWORD, PORT: String(port) };
+  const variables = {
+    PATH: process.env.PATH,
+    ROLEWARD_DATA_DIR: path.join(folder, "data"),
+    ROLEWARD_ADMIN_PASSWORD: ROOT_PASSWORD,
+    PORT: String(port),
+  };
   // Kept running, as it is under a server, so that no figure includes starting it.
   const database = await openDatabase(readEnvironment(variables));
   const sql = new Client(database.url);
   await sql.connect();
 
   const launch = (args: string[]) =>
-    spawn(process.execPath, ["--import", "./bench/peak-memory.mjs", "bin/roleward.mjs", ...args], { env: variables as unknown as NodeJS.ProcessEnv, stdio: ["ignore", "pipe", "pipe"] });
+    spawn(process.execPath, ["--import", "./bench/peak-memory.mjs", "bin/roleward.mjs", ...args], {
+      env: variables as unknown as NodeJS.ProcessEnv,
+      stdio: ["ignore", "pipe", "pipe"],
+    });
 
   async function run(...args: string[]) {
     const printed = { stdout: "", stderr: "" };
-    const { seconds, value: [status] } = await timed(() => {
+    const {
+      seconds,
+      value: [status],
+    } = await timed(() => {
       const child = launch([...args, "--json"]);
-      for (const stream of ["stdout", "stderr"] as const) child[stream].setEncoding("utf8").on("data", (text) => (printed[stream] += text));
+      for (const stream of ["stdout", "stderr"] as const)
+        child[stream].setEncoding("utf8").on("data", (text) => (printed[stream] += text));
       return once(child, "close");
     });
-    insist(status === 0, `roleward ${args.join(" ")} exits 0, not ${status}. It ended:\n${printed.stderr.slice(-1500)}`);
-    return { seconds, json: JSON.parse(printed.stdout), peakMb: Number(/peak-memory-kb (\d+)/.exec(printed.stderr)?.[1]) / 1024 };
+    insist(
+      status === 0,
+      `roleward ${args.join(" ")} exits 0, not ${status}. It ended:\n${printed.stderr.slice(-1500)}`,
+    );
+    return {
+      seconds,
+      json: JSON.parse(printed.stdout),
+      peakMb: Number(/peak-memory-kb (\d+)/.exec(printed.stderr)?.[1]) / 1024,
+    };
   }
 
   async function write(name: string, text: string): Promise<string> {
@@ -64,8 +83,25 @@ export async function openCampus(folder: string, people: number) {
   const config = {
     version: 1,
     roles: numbers.map((number) => ({ name: `role${number}` })),
-    sources: [{ name: "campus", type: "ldap", url: directory.url, bindDn: MANAGER_DN, bindPassword: MANAGER_PASSWORD, users: { baseDn: PEOPLE_DN }, groups: { baseDn: GROUPS_DN } }],
-    profiles: [{ name: "roles", source: "campus", groupNames: "first-value", rows: numbers.map((number) => ({ equals: `g${number}`, role: `role${number}` })) }],
+    sources: [
+      {
+        name: "campus",
+        type: "ldap",
+        url: directory.url,
+        bindDn: MANAGER_DN,
+        bindPassword: MANAGER_PASSWORD,
+        users: { baseDn: PEOPLE_DN },
+        groups: { baseDn: GROUPS_DN },
+      },
+    ],
+    profiles: [
+      {
+        name: "roles",
+        source: "campus",
+        groupNames: "first-value",
+        rows: numbers.map((number) => ({ equals: `g${number}`, role: `role${number}` })),
+      },
+    ],
   };
   await run("config", "apply", await write("config.yml", JSON.stringify(config)));
 

@@ -9,7 +9,9 @@ import { inMilliseconds, inSeconds, row } from "./measure";
 import { measureForwardAuth, measureImpact, measureImport, measurePages, signInSeconds } from "./pages";
 import { firstSync, measureSyncs } from "./syncs";
 
-const { values } = parseArgs({ options: { people: { type: "string", default: "100000" }, "syncs-only": { type: "boolean" } } });
+const { values } = parseArgs({
+  options: { people: { type: "string", default: "100000" }, "syncs-only": { type: "boolean" } },
+});
 const people = Number(values.people);
 const SMALL = 10_000;
 if (!Number.isInteger(people) || people < SMALL) throw new Error("--people takes a whole number, 10000 or more.");
@@ -24,19 +26,32 @@ async function onCampus<Result>(size: number, work: (campus: Campus) => Promise<
   }
 }
 
-console.log(`${people.toLocaleString("en")} people; ${cpus().length} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}\n`);
+console.log(
+  `${people.toLocaleString("en")} people; ${cpus().length} cores of ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}\n`,
+);
 console.log("| Work | Measured | At most | |\n|---|---|---|---|");
 
 if (values["syncs-only"]) {
   await onCampus(people, measureSyncs);
 } else {
-  const small = await onCampus(SMALL, async (campus) => ({ sync: (await firstSync(campus)).seconds, signIn: await signInSeconds(await campus.serve(), campus) }));
+  const small = await onCampus(SMALL, async (campus) => ({
+    sync: (await firstSync(campus)).seconds,
+    signIn: await signInSeconds(await campus.serve(), campus),
+  }));
   await onCampus(people, async (campus) => {
     const growth = (await measureSyncs(campus)) / small.sync;
     const most = (1.2 * people) / SMALL;
-    row(`Growth of the first sync from 10,000 people (${inSeconds(small.sync)})`, `${growth.toFixed(1)} times`, { text: `${most} times`, met: growth <= most });
+    row(`Growth of the first sync from 10,000 people (${inSeconds(small.sync)})`, `${growth.toFixed(1)} times`, {
+      text: `${most} times`,
+      met: growth <= most,
+    });
     const django = await djangoRates(campus);
-    row("django-auth-ldap", django ? `${Math.round(django.first)} people a second, ${Math.round(django.unchanged)} unchanged (${django.sample} timed)` : "not installed");
+    row(
+      "django-auth-ldap",
+      django
+        ? `${Math.round(django.first)} people a second, ${Math.round(django.unchanged)} unchanged (${django.sample} timed)`
+        : "not installed",
+    );
 
     const url = await campus.serve();
     const signIn = await signInSeconds(url, campus);

@@ -17,15 +17,32 @@ export async function signInSeconds(url: string, { people }: Campus): Promise<nu
 export async function measureImpact(client: ConsoleClient, campus: Campus): Promise<void> {
   const definition = await campus.ask("SELECT definition FROM profile_version");
   // Every row gives the next row's role, so that nearly everyone gains and loses something.
-  const rows = definition.rows.map((each: object, index: number) => ({ ...each, roleId: definition.rows[(index + 1) % MAPPED_GROUPS].roleId }));
-  const draft = { sourceId: await campus.ask("SELECT id FROM source"), profileId: await campus.ask("SELECT id FROM profile"), definition: { ...definition, rows } };
-  const seconds = percentile(await repeated(3, () => client.read("/api/console/profiles/impact", `"people":${campus.people}`, draft)), 0.5);
+  const rows = definition.rows.map((each: object, index: number) => ({
+    ...each,
+    roleId: definition.rows[(index + 1) % MAPPED_GROUPS].roleId,
+  }));
+  const draft = {
+    sourceId: await campus.ask("SELECT id FROM source"),
+    profileId: await campus.ask("SELECT id FROM profile"),
+    definition: { ...definition, rows },
+  };
+  const seconds = percentile(
+    await repeated(3, () => client.read("/api/console/profiles/impact", `"people":${campus.people}`, draft)),
+    0.5,
+  );
   row(`Impact of a ${MAPPED_GROUPS}-row draft on everyone`, inSeconds(seconds), { text: "3 s", met: seconds <= 3 });
 }
 
 export async function measureImport(campus: Campus): Promise<void> {
-  const lines = Array.from({ length: 5000 }, (_, number) => `local${number},local${number}@example.test,active,role${number % MAPPED_GROUPS}`);
-  const { seconds, json } = await campus.run("users", "import", await campus.write("people.csv", ["username,email,status,roles", ...lines].join("\n")));
+  const lines = Array.from(
+    { length: 5000 },
+    (_, number) => `local${number},local${number}@example.test,active,role${number % MAPPED_GROUPS}`,
+  );
+  const { seconds, json } = await campus.run(
+    "users",
+    "import",
+    await campus.write("people.csv", ["username,email,status,roles", ...lines].join("\n")),
+  );
   insist(json.counts["account.create"] === 5000, "5,000 accounts are imported");
   row("Import of 5,000 rows", inSeconds(seconds), { text: "3 s", met: seconds <= 3 });
 }
@@ -33,7 +50,10 @@ export async function measureImport(campus: Campus): Promise<void> {
 /** Gives everyone one role after another by hand, as real bulk jobs, until the history is long enough. */
 async function growHistory(client: ConsoleClient, campus: Campus, entries: number): Promise<void> {
   for (let number = 100; Number(await campus.ask("SELECT max(seq) FROM audit_entry")) < entries; number++) {
-    const operation = { type: "add-role", roleId: await campus.ask(`SELECT id FROM role WHERE name = 'role${number}'`) };
+    const operation = {
+      type: "add-role",
+      roleId: await campus.ask(`SELECT id FROM role WHERE name = 'role${number}'`),
+    };
     const id = await client.act("/users", "bulkAction", { selection: { matching: { q: "" } }, operation });
     const reach = async (state: string) => {
       for (let now = ""; now !== state; await sleep(200)) {
@@ -81,20 +101,29 @@ export async function measurePages(client: ConsoleClient, campus: Campus): Promi
     let running = true;
     const sync = campus.run("sync", "campus").finally(() => (running = false));
     for (let run = 0; running; run++) {
-      for (const [name, page] of Object.entries(pages)) if (running) busy.get(name)?.push((await timed(() => visit(page, run))).seconds);
+      for (const [name, page] of Object.entries(pages))
+        if (running) busy.get(name)?.push((await timed(() => visit(page, run))).seconds);
     }
     await sync;
   }
   for (const [name, alone] of idle) {
     const syncing = percentile(busy.get(name) ?? [], 0.95);
-    row(`${name}, p95`, `${inMilliseconds(alone)}; ${inMilliseconds(syncing)} during a sync`, { text: "150 ms; 500 ms", met: alone <= 0.15 && syncing <= 0.5 });
+    row(`${name}, p95`, `${inMilliseconds(alone)}; ${inMilliseconds(syncing)} during a sync`, {
+      text: "150 ms; 500 ms",
+      met: alone <= 0.15 && syncing <= 0.5,
+    });
   }
 }
 
 /** Requests answered each second over eight connections, for three seconds. */
 async function requestsASecond(url: string, cookie: string): Promise<number> {
   const agent = new Agent({ keepAlive: true });
-  const one = () => new Promise((resolve, reject) => get(url, { agent, headers: { cookie } }, (response) => response.resume().on("end", () => resolve(response.statusCode))).on("error", reject));
+  const one = () =>
+    new Promise((resolve, reject) =>
+      get(url, { agent, headers: { cookie } }, (response) =>
+        response.resume().on("end", () => resolve(response.statusCode)),
+      ).on("error", reject),
+    );
   const until = performance.now() + 3000;
   let answered = 0;
   const connection = async () => {
@@ -111,5 +140,8 @@ export async function measureForwardAuth(client: ConsoleClient): Promise<void> {
     return requestsASecond(client.url + path, client.cookie);
   };
   const [health, check] = [await rate("/api/health"), await rate("/api/forward-auth?role=administrator")];
-  row("Forward auth", `${Math.round(check)} a second, against ${Math.round(health)} for \`/api/health\``, { text: "half", met: check * 2 >= health });
+  row("Forward auth", `${Math.round(check)} a second, against ${Math.round(health)} for \`/api/health\``, {
+    text: "half",
+    met: check * 2 >= health,
+  });
 }

@@ -6,7 +6,8 @@ import { type Campus, MAPPED_GROUPS } from "./campus";
 import { generateMemberships } from "./generate-directory";
 import { inSeconds, insist, row } from "./measure";
 
-const change = (operation: "add" | "replace", type: string, values: string[]) => new Change({ operation, modification: new Attribute({ type, values }) });
+const change = (operation: "add" | "replace", type: string, values: string[]) =>
+  new Change({ operation, modification: new Attribute({ type, values }) });
 
 /** Gives one person in `every` a new e-mail address, and puts them in a mapped group. Returns how many. */
 export async function changeDirectory({ people, directoryUrl }: Campus, every: number, round: number): Promise<number> {
@@ -30,8 +31,12 @@ export async function changeDirectory({ people, directoryUrl }: Campus, every: n
 export async function firstSync(campus: Campus) {
   const run = await campus.run("sync", "campus");
   let grants = 0;
-  for (const groups of generateMemberships(campus.people)) grants += groups.filter((group) => group < MAPPED_GROUPS).length;
-  insist(Number(await campus.ask("SELECT count(*) FROM role_grant WHERE origin <> 'person'")) === grants, "everyone has their roles");
+  for (const groups of generateMemberships(campus.people))
+    grants += groups.filter((group) => group < MAPPED_GROUPS).length;
+  insist(
+    Number(await campus.ask("SELECT count(*) FROM role_grant WHERE origin <> 'person'")) === grants,
+    "everyone has their roles",
+  );
   return { ...run, grants };
 }
 
@@ -40,10 +45,17 @@ export async function measureSyncs(campus: Campus): Promise<number> {
   const floor = await ldapsearchSeconds(campus);
   row("`ldapsearch`, the whole directory", inSeconds(floor));
   const against = (work: string, seconds: number, most: number) =>
-    row(work, `${inSeconds(seconds)}, ${(seconds / floor).toFixed(1)} times`, { text: `${most} times \`ldapsearch\``, met: seconds <= most * floor });
+    row(work, `${inSeconds(seconds)}, ${(seconds / floor).toFixed(1)} times`, {
+      text: `${most} times \`ldapsearch\``,
+      met: seconds <= most * floor,
+    });
 
   const first = await firstSync(campus);
-  against(`First sync (${first.grants.toLocaleString("en")} grants, ${first.json.applied.toLocaleString("en")} history entries)`, first.seconds, 15);
+  against(
+    `First sync (${first.grants.toLocaleString("en")} grants, ${first.json.applied.toLocaleString("en")} history entries)`,
+    first.seconds,
+    15,
+  );
   // What autovacuum does within a minute of so large a write, done now so that it is not timed with the next sync.
   await campus.ask("VACUUM ANALYZE");
 

@@ -4,13 +4,15 @@ import { TextField } from "@/components/ui/fields";
 import { Form, FormActions, Submit, useActionForm } from "@/components/ui/form";
 import { signInAction } from "@/lib/actions/sign-in";
 import { signInInput } from "@/lib/model/account";
+import { isRoute } from "@/lib/model/result";
 
 export function SignInForm({ next }: { next: string }) {
   const form = useActionForm({
     schema: signInInput,
     values: { login: "", password: "" },
     action: signInAction,
-    goTo: next,
+    // Otherwise the sign-in page is loaded afresh, and goes on from there.
+    goTo: isRoute(next) ? undefined : next,
   });
   return (
     <Form form={form}>

@@ -16,14 +16,26 @@ interface Props {
 }
 
 export const NewToken = (props: Props) => (
-  <DialogButton label={<><Plus aria-hidden /> New token</>} title="New API token">
+  <DialogButton
+    label={
+      <>
+        <Plus aria-hidden /> New token
+      </>
+    }
+    title="New API token"
+  >
     {() => <TokenForm {...props} />}
   </DialogButton>
 );
 
 function TokenForm({ permissions, confirmsWithPassword }: Props) {
   const [token, setToken] = useState<string>();
-  const form = useActionForm({ schema: createTokenInput, values: { name: "", scopes: ["view-console"], days: 90, currentPassword: "" }, action: createTokenAction, onDone: setToken });
+  const form = useActionForm({
+    schema: createTokenInput,
+    values: { name: "", scopes: ["view-console"], days: 90, currentPassword: "" },
+    action: createTokenAction,
+    onDone: setToken,
+  });
   if (token) {
     return (
       <>
@@ -33,15 +45,25 @@ function TokenForm({ permissions, confirmsWithPassword }: Props) {
       </>
     );
   }
-  const choices = SITE_PERMISSIONS.filter((value) => permissions.includes(value)).map((value) => ({ value, label: value }));
+  const choices = SITE_PERMISSIONS.filter((value) => permissions.includes(value)).map((value) => ({
+    value,
+    label: value,
+  }));
   return (
     <Form form={form}>
       <Columns>
         <TextField name="name" label="Name" placeholder="What will use it" />
         <TextField name="days" label="Days until it expires" type="number" />
       </Columns>
-      <ChoicesField name="scopes" label="Permissions" choices={choices} help="It acts as you, and loses any of these that you lose." />
-      {confirmsWithPassword && <TextField name="currentPassword" label="Current password" type="password" autoComplete="current-password" />}
+      <ChoicesField
+        name="scopes"
+        label="Permissions"
+        choices={choices}
+        help="It acts as you, and loses any of these that you lose."
+      />
+      {confirmsWithPassword && (
+        <TextField name="currentPassword" label="Current password" type="password" autoComplete="current-password" />
+      )}
       <FormError />
       <DialogActions>
         <Submit>Create token</Submit>

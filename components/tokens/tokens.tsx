@@ -7,7 +7,15 @@ import { revokeTokenAction } from "@/lib/actions/tokens";
 import { quote } from "@/lib/model/names";
 import type { TokenView } from "@/lib/services/tokens/tokens";
 
-export function Tokens({ tokens, mayRevoke, actions }: { tokens: TokenView[]; mayRevoke: boolean; actions?: ReactNode }) {
+export function Tokens({
+  tokens,
+  mayRevoke,
+  actions,
+}: {
+  tokens: TokenView[];
+  mayRevoke: boolean;
+  actions?: ReactNode;
+}) {
   if (tokens.length === 0 && !actions) return null;
   return (
     <Section title="API tokens" flush actions={actions}>
@@ -21,11 +29,27 @@ export function Tokens({ tokens, mayRevoke, actions }: { tokens: TokenView[]; ma
               </p>
               <p className="text-xs text-muted">{scopes.join(", ")}</p>
               <p className="text-xs text-muted">
-                Until <Time at={expiresAt} />. {lastUsedAt ? <>Last used <Time at={lastUsedAt} />.</> : "Never used."}
+                Until <Time at={expiresAt} />.{" "}
+                {lastUsedAt ? (
+                  <>
+                    Last used <Time at={lastUsedAt} />.
+                  </>
+                ) : (
+                  "Never used."
+                )}
               </p>
             </div>
             {mayRevoke && (
-              <ConfirmButton action={revokeTokenAction} input={{ id }} done="The token is revoked." look="quiet" label="Revoke" name={`Revoke ${name}`} title={`Revoke ${quote(name)}?`} confirm="Revoke 1 token">
+              <ConfirmButton
+                action={revokeTokenAction}
+                input={{ id }}
+                done="The token is revoked."
+                look="quiet"
+                label="Revoke"
+                name={`Revoke ${name}`}
+                title={`Revoke ${quote(name)}?`}
+                confirm="Revoke 1 token"
+              >
                 <p>Whatever uses it is refused from its next request, and any job it started stops.</p>
               </ConfirmButton>
             )}

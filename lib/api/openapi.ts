@@ -12,9 +12,19 @@ function jsonSchema(schema: z.ZodType, io: "input" | "output") {
 const content = (schema: z.ZodType) => ({ "application/json": { schema: jsonSchema(schema, "input") } });
 
 function describeOperation({ name, path, summary, access, query, body, reply, status }: Operation) {
-  const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({ name, in: "path", required: true, schema: { type: "string", format: "uuid" } }));
+  const inPath = [...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
+    name,
+    in: "path",
+    required: true,
+    schema: { type: "string", format: "uuid" },
+  }));
   const { properties = {}, required = [] } = query ? jsonSchema(query, "input") : {};
-  const inQuery = Object.entries(properties).map(([name, schema]) => ({ name, in: "query", required: required.includes(name), schema }));
+  const inQuery = Object.entries(properties).map(([name, schema]) => ({
+    name,
+    in: "query",
+    required: required.includes(name),
+    schema,
+  }));
   return {
     operationId: name,
     summary,
@@ -30,7 +40,8 @@ function describeOperation({ name, path, summary, access, query, body, reply, st
 
 export function openApiDocument(publicUrl: string) {
   const paths: Record<string, Record<string, unknown>> = {};
-  for (const each of OPERATIONS) paths[each.path] = { ...paths[each.path], [each.method.toLowerCase()]: describeOperation(each) };
+  for (const each of OPERATIONS)
+    paths[each.path] = { ...paths[each.path], [each.method.toLowerCase()]: describeOperation(each) };
   return {
     openapi: "3.1.0",
     info: { title: "Roleward", version: "1" },
@@ -39,7 +50,12 @@ export function openApiDocument(publicUrl: string) {
     paths,
     components: {
       securitySchemes: { token: { type: "http", scheme: "bearer" } },
-      responses: { Problem: { description: "An RFC 9457 problem.", content: { [PROBLEM_TYPE]: { schema: jsonSchema(problemSchema, "input") } } } },
+      responses: {
+        Problem: {
+          description: "An RFC 9457 problem.",
+          content: { [PROBLEM_TYPE]: { schema: jsonSchema(problemSchema, "input") } },
+        },
+      },
     },
   };
 }

@@ -13,7 +13,21 @@ export const problemSchema = z.object({
 });
 
 /** An error in the form of RFC 9457. */
-export function problemResponse(status: number, { code, message, field }: { code: string; message: string; field?: string | undefined }, headers: Record<string, string> = {}): Response {
-  const body: z.input<typeof problemSchema> = { type: "about:blank", title: STATUS_CODES[status] ?? "Error", status, detail: message, code, field };
-  return Response.json(body, { status, headers: { "Content-Type": PROBLEM_TYPE, "Cache-Control": "no-store", ...headers } });
+export function problemResponse(
+  status: number,
+  { code, message, field }: { code: string; message: string; field?: string | undefined },
+  headers: Record<string, string> = {},
+): Response {
+  const body: z.input<typeof problemSchema> = {
+    type: "about:blank",
+    title: STATUS_CODES[status] ?? "Error",
+    status,
+    detail: message,
+    code,
+    field,
+  };
+  return Response.json(body, {
+    status,
+    headers: { "Content-Type": PROBLEM_TYPE, "Cache-Control": "no-store", ...headers },
+  });
 }

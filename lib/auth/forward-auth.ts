@@ -16,14 +16,22 @@ const CALLBACK_PATH = "/_roleward/callback";
 const PARAMETERS = ["role", "app", "signIn"];
 const NO_STORE = { "Cache-Control": "no-store" };
 
-const plain = (status: number, text: string) => new Response(`${text}\n`, { status, headers: { ...NO_STORE, "Content-Type": "text/plain; charset=utf-8" } });
+const plain = (status: number, text: string) =>
+  new Response(`${text}\n`, { status, headers: { ...NO_STORE, "Content-Type": "text/plain; charset=utf-8" } });
 const redirect = (address: string) => NextResponse.redirect(address, { status: 302, headers: NO_STORE });
 
 function cookieFor(purpose: "pass" | "state", app: string) {
   const secure = app.startsWith("https:");
   // Applications on one host and different ports share cookies.
   const name = `${secure ? "__Host-" : ""}roleward-${purpose}-${digest(app).slice(0, 6)}`;
-  return { name, secure, httpOnly: true, sameSite: "lax", path: "/", maxAge: purpose === "pass" ? SESSION_SECONDS : 1800 } as const;
+  return {
+    name,
+    secure,
+    httpOnly: true,
+    sameSite: "lax",
+    path: "/",
+    maxAge: purpose === "pass" ? SESSION_SECONDS : 1800,
+  } as const;
 }
 
 function appOf(query: URLSearchParams): string {
@@ -32,18 +40,22 @@ function appOf(query: URLSearchParams): string {
   return app;
 }
 
-const answering = (handle: (request: NextRequest, query: URLSearchParams) => Promise<Response>) => (request: NextRequest) =>
-  // Not request.nextUrl, which rewrites loopback addresses wherever they stand.
-  handle(request, new URLSearchParams(request.headers.get("x-roleward-path")?.replace(/^[^?]*/, ""))).catch((error: unknown) => {
-    if (isProblem(error)) return plain(HTTP_STATUS[error.code], error.message);
-    throw error;
-  });
+const answering =
+  (handle: (request: NextRequest, query: URLSearchParams) => Promise<Response>) => (request: NextRequest) =>
+    // Not request.nextUrl, which rewrites loopback addresses wherever they stand.
+    handle(request, new URLSearchParams(request.headers.get("x-roleward-path")?.replace(/^[^?]*/, ""))).catch(
+      (error: unknown) => {
+        if (isProblem(error)) return plain(HTTP_STATUS[error.code], error.message);
+        throw error;
+      },
+    );
 
 /** What a reverse proxy asks before each request: 200 with who it is, 401 or 403. */
 export const check = answering(async (request, query) => {
   // A misspelt `role` must not let everyone in.
   const unknown = [...query.keys()].find((key) => !PARAMETERS.includes(key));
-  if (unknown !== undefined) throw new Problem("invalid", `Forward auth takes only the parameters ${PARAMETERS.join(", ")}.`);
+  if (unknown !== undefined)
+    throw new Problem("invalid", `Forward auth takes only the parameters ${PARAMETERS.join(", ")}.`);
   const { dependencies } = runtime();
   const app = query.has("app") ? appOf(query) : null;
   const pass = app && request.cookies.get(cookieFor("pass", app).name)?.value;
@@ -53,7 +65,8 @@ export const check = answering(async (request, query) => {
 
   const wanted = query.getAll("role").map(nameKey);
   const held = ["authenticated", ...viewer.roles];
-  if (wanted.length > 0 && !held.some((role) => wanted.includes(nameKey(role)))) return plain(403, "You do not hold a role that this application asks for.");
+  if (wanted.length > 0 && !held.some((role) => wanted.includes(nameKey(role))))
+    return plain(403, "You do not hold a role that this application asks for.");
   const headers = {
     ...NO_STORE,
     "X-Roleward-User": encodeURIComponent(viewer.actor.name),
@@ -70,7 +83,9 @@ async function setOut(request: NextRequest, app: string): Promise<Response> {
   // A page sets out once for each of its images and scripts, and all of them must be able to come back.
   const state = request.cookies.get(cookie.name)?.value || newToken();
   const path = localPath(request.headers.get("x-forwarded-uri")?.slice(0, 1500));
-  const response = redirect(`${environment.publicUrl}/api/forward-auth/authorize?${new URLSearchParams({ app, path, state: digest(state) })}`);
+  const response = redirect(
+    `${environment.publicUrl}/api/forward-auth/authorize?${new URLSearchParams({ app, path, state: digest(state) })}`,
+  );
   response.cookies.set({ ...cookie, value: state });
   return response;
 }
@@ -81,8 +96,16 @@ export const authorize = answering(async (_request, query) => {
   const app = appOf(query);
   await requireAllowedApplication(dependencies, app);
   const sessionId = (await currentVisit())?.actor.sessionId;
-  if (!sessionId) return redirect(`${environment.publicUrl}/sign-in?next=${encodeURIComponent(`/api/forward-auth/authorize?${query}`)}`);
-  const code = await issueCode(dependencies, { sessionId, app, path: query.get("path") ?? "/", state: query.get("state") ?? "" });
+  if (!sessionId)
+    return redirect(
+      `${environment.publicUrl}/sign-in?next=${encodeURIComponent(`/api/forward-auth/authorize?${query}`)}`,
+    );
+  const code = await issueCode(dependencies, {
+    sessionId,
+    app,
+    path: query.get("path") ?? "/",
+    state: query.get("state") ?? "",
+  });
   return redirect(`${app}${CALLBACK_PATH}?${new URLSearchParams({ app, code })}`);
 });
 

@@ -25,4 +25,3 @@ export async function bodyOf(request: Request, limit: number): Promise<Buffer> {
   }
   return Buffer.concat(pieces);
 }
-

@@ -1,3 +1,4 @@
+import { cookies } from "next/headers";
 import NextAuth, { CredentialsSignin, type NextAuthConfig, type User } from "next-auth";
 import Credentials from "next-auth/providers/credentials";
 import { log } from "@/lib/config/log";
@@ -77,7 +78,18 @@ function configure(): NextAuthConfig {
 // Its HTTP endpoints are not mounted: server actions and the sign-in routes are the only ways in.
 const nextAuth = NextAuth(configure);
 
-export const sessionIdFromCookie = async (): Promise<string | undefined> => (await nextAuth.auth())?.user?.id;
+// Decrypting a token costs more than looking its session up, and always gives the same id.
+const decrypted = new Map<string, string>();
+const DECRYPTED_LIMIT = 10_000;
+
+export async function sessionIdFromCookie(): Promise<string | undefined> {
+  const token = (await cookies()).get(cookieSettings("session").name)?.value;
+  if (!token) return undefined;
+  const sessionId = decrypted.get(token) ?? (await nextAuth.auth())?.user?.id;
+  if (decrypted.size >= DECRYPTED_LIMIT) decrypted.clear();
+  if (sessionId) decrypted.set(token, sessionId);
+  return sessionId;
+}
 
 export async function signIn(provider: string, credentials: Record<string, string>): Promise<void> {
   try {

@@ -6,8 +6,8 @@ import { localPath } from "@/lib/model/result";
 import { finishLink } from "@/lib/services/sign-in/own-identities";
 import { beginSignIn, singleLogOut } from "@/lib/services/sign-in/sign-on";
 import { type Departure, TRIP_SECONDS, tripOf } from "@/lib/services/sign-in/trip";
+import { bodyOf, HTTP_STATUS } from "./http";
 import { clientOf, cookieSettings, signIn } from "./next-auth";
-import { bodyOf, HTTP_STATUS } from "./route";
 import { runtime } from "./runtime";
 import { currentVisit } from "./viewer";
 

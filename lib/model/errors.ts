@@ -1,5 +1,13 @@
 export type ErrorCode =
-  "invalid" | "not-found" | "signed-out" | "forbidden" | "stale" | "conflict" | "too-large" | "rate-limited" | "unreachable";
+  | "invalid"
+  | "not-found"
+  | "signed-out"
+  | "forbidden"
+  | "stale"
+  | "conflict"
+  | "too-large"
+  | "rate-limited"
+  | "unreachable";
 
 /** A failure the user can act on. Its message is one line, safe to show, and never holds a secret. */
 export class Problem extends Error {

@@ -13,3 +13,6 @@ export type Action<Input, Value> = (input: Input) => Promise<Result<Value>>;
 
 /** A path on this site, or the front page. Browsers read `//host` and `/\host` as other sites. */
 export const localPath = (path: string | undefined): string => (path && /^\/(?![/\\])[!-~]*$/.test(path) ? path : "/");
+
+/** A route is not a page, so the client-side router cannot go there. */
+export const isRoute = (path: string): boolean => path.startsWith("/api/");

@@ -16,20 +16,33 @@ import { requireAccess } from "./permission";
 
 export async function rolesAfter(context: Context, after: string | undefined, limit: number) {
   await requireAccess(context, ["view-console"]);
-  const roles = [...(await loadRoles(context.db)).values()].filter((role) => !after || role.id > after).sort((a, b) => (a.id < b.id ? -1 : 1));
+  const roles = [...(await loadRoles(context.db)).values()]
+    .filter((role) => !after || role.id > after)
+    .sort((a, b) => (a.id < b.id ? -1 : 1));
   return roles.slice(0, limit).map((role) => ({ ...role, privileged: isPrivileged(role) }));
 }
 
 /** Newest first: job ids are in time order. */
 export async function jobsAfter(context: Context, state: string | undefined, after: string | undefined, limit: number) {
   await requireAccess(context, ["view-console"]);
-  return (await context.db.job.findMany({ where: { state, id: { lt: after } }, orderBy: { id: "desc" }, take: limit })).map(jobView);
+  return (
+    await context.db.job.findMany({ where: { state, id: { lt: after } }, orderBy: { id: "desc" }, take: limit })
+  ).map(jobView);
 }
 
-export async function jobItemsAfter(context: Context, jobId: string, after: number | undefined, limit: number): Promise<ItemView[]> {
+export async function jobItemsAfter(
+  context: Context,
+  jobId: string,
+  after: number | undefined,
+  limit: number,
+): Promise<ItemView[]> {
   await requireAccess(context, ["view-console"]);
   const { cursor } = await loadJob(context.db, jobId);
-  const rows = await context.db.jobItem.findMany({ where: { jobId, position: { gt: after } }, orderBy: { position: "asc" }, take: limit });
+  const rows = await context.db.jobItem.findMany({
+    where: { jobId, position: { gt: after } },
+    orderBy: { position: "asc" },
+    take: limit,
+  });
   return rows.map(({ position, label, outcome, cause, changes }) => ({
     ...{ position, label, cause },
     outcome: outcome === "planned" && position <= cursor ? "applied" : (outcome as ItemOutcome),
@@ -40,6 +53,7 @@ export async function jobItemsAfter(context: Context, jobId: string, after: numb
 /** Oldest first, so that a program can keep its cursor and come back for what is new. */
 export async function entriesAfter(context: Context, filter: HistoryFilter, after: number | undefined, limit: number) {
   await requireAccess(context, ["view-history"]);
-  for await (const batch of storedEntries(context.db, sql`seq > ${after ?? 0} AND ${historyCondition(filter)}`, limit)) return batch.map(entryRecord);
+  for await (const batch of storedEntries(context.db, sql`seq > ${after ?? 0} AND ${historyCondition(filter)}`, limit))
+    return batch.map(entryRecord);
   return [];
 }

@@ -1,5 +1,6 @@
 import { redirect } from "next/navigation";
 import { Door } from "@/components/sign-in/door";
+import { Onward } from "@/components/sign-in/onward";
 import { SignInForm } from "@/components/sign-in/sign-in-form";
 import { SignOnButtons } from "@/components/sign-in/sign-on-buttons";
 import { Notice } from "@/components/ui/notice";
@@ -7,7 +8,7 @@ import { type PageProps, searchOf } from "@/lib/auth/page";
 import { runtime } from "@/lib/auth/runtime";
 import { failureNamed } from "@/lib/auth/sign-on";
 import { currentVisit } from "@/lib/auth/viewer";
-import { localPath } from "@/lib/model/result";
+import { isRoute, localPath } from "@/lib/model/result";
 import { setUpToken } from "@/lib/services/set-up/set-up";
 import { listSignOns } from "@/lib/services/sign-in/sign-on";
 
@@ -16,7 +17,7 @@ export const metadata = { title: "Sign in" };
 export default async function SignInPage(props: PageProps) {
   const search = await searchOf(props);
   const next = localPath(search.next);
-  if (await currentVisit()) redirect(next);
+  if (await currentVisit()) return isRoute(next) ? <Onward to={next} /> : redirect(next);
   const { dependencies, environment } = runtime();
   const failure = await failureNamed(search.failure);
   return (

@@ -1,4 +1,6 @@
 import { OwnIdentities } from "@/components/sign-in/own-identities";
+import { NewToken } from "@/components/tokens/new-token";
+import { Tokens } from "@/components/tokens/tokens";
 import { Page, Section } from "@/components/ui/layout";
 import { Notice } from "@/components/ui/notice";
 import { AccountForm } from "@/components/users/account-form";
@@ -8,11 +10,12 @@ import { SignIns } from "@/components/users/sign-ins";
 import { consolePage } from "@/lib/auth/page";
 import { failureNamed } from "@/lib/auth/sign-on";
 import { getOwnIdentities } from "@/lib/services/sign-in/own-identities";
+import { listTokens } from "@/lib/services/tokens/tokens";
 import { getUser } from "@/lib/services/users/detail";
 
 export const metadata = { title: "My account" };
 
-export default consolePage("signed-in", async ({ context, actor, search }) => {
+export default consolePage("signed-in", async ({ context, actor, search, can, permissions }) => {
   const user = await getUser(context, actor.id);
   const failure = await failureNamed(search.failure);
   return (
@@ -28,6 +31,15 @@ export default consolePage("signed-in", async ({ context, actor, search }) => {
       <Grants user={user} personal />
       <OwnIdentities identities={await getOwnIdentities(context)} />
       <SignIns user={user} />
+      <Tokens
+        tokens={await listTokens(context, actor.id)}
+        mayRevoke
+        actions={
+          can("view-console") && (
+            <NewToken permissions={[...permissions]} confirmsWithPassword={user.confirmsWithPassword} />
+          )
+        }
+      />
       <CancelAccount user={user} />
     </Page>
   );

@@ -26,6 +26,11 @@ export const HISTORY_OPERATIONS = [
     access: ["view-history"],
     query: byNumber.extend(filters),
     reply: pageSchema(entrySchema),
-    run: (context, { query: { limit, cursor, ...filter } }) => cursorPage(limit, (size) => entriesAfter(context, { ...filter, q: "" }, cursor, size), (entry) => entry.seq),
+    run: (context, { query: { limit, cursor, ...filter } }) =>
+      cursorPage(
+        limit,
+        (size) => entriesAfter(context, { ...filter, q: "" }, cursor, size),
+        (entry) => entry.seq,
+      ),
   }),
 ];

@@ -17,7 +17,16 @@ const jobSchema = z.object({
   state: z.enum(JOB_STATES),
   actorName: z.string(),
   channel: z.enum(CHANNELS),
-  progress: z.object({ phase: z.string(), done: z.number(), total: figure, message: z.string(), perSecond: figure, secondsLeft: figure }).nullable(),
+  progress: z
+    .object({
+      phase: z.string(),
+      done: z.number(),
+      total: figure,
+      message: z.string(),
+      perSecond: figure,
+      secondsLeft: figure,
+    })
+    .nullable(),
   summary: z.object({
     ...{ items: z.int(), changes: z.int(), applied: z.int(), refused: z.int(), skipped: z.int() },
     counts: z.record(z.string(), z.int()),
@@ -44,7 +53,10 @@ const itemSchema = z.object({
   ),
 });
 
-const apply = z.boolean().default(false).describe("Apply it without stopping at the preview. The guard still holds a sync.");
+const apply = z
+  .boolean()
+  .default(false)
+  .describe("Apply it without stopping at the preview. The guard still holds a sync.");
 
 // Each kind of job needs its own permission besides view-console, which the services check.
 const onJob = { method: "POST", access: ["view-console"], reply: jobSchema, status: 202 } as const;
@@ -58,7 +70,12 @@ export const JOB_OPERATIONS = [
     access: ["view-console"],
     query: byId.extend({ state: z.enum(JOB_STATES).optional() }),
     reply: pageSchema(jobSchema),
-    run: (context, { query }) => cursorPage(query.limit, (size) => jobsAfter(context, query.state, query.cursor, size), (job) => job.id),
+    run: (context, { query }) =>
+      cursorPage(
+        query.limit,
+        (size) => jobsAfter(context, query.state, query.cursor, size),
+        (job) => job.id,
+      ),
   }),
   operation({
     ...onJob,
@@ -94,7 +111,12 @@ export const JOB_OPERATIONS = [
     access: ["view-console"],
     query: byNumber,
     reply: pageSchema(itemSchema),
-    run: (context, { id, query }) => cursorPage(query.limit, (size) => jobItemsAfter(context, id, query.cursor, size), (item) => item.position),
+    run: (context, { id, query }) =>
+      cursorPage(
+        query.limit,
+        (size) => jobItemsAfter(context, id, query.cursor, size),
+        (item) => item.position,
+      ),
   }),
   operation({
     ...onJob,
@@ -117,6 +139,7 @@ export const JOB_OPERATIONS = [
     path: "/jobs/{id}/undo",
     summary: "Start the job that reverses this one",
     body: z.strictObject({ apply }),
-    run: async (context, { id, body }) => getJob(context, await undoJobById(context, { id }, { confirmed: body.apply })),
+    run: async (context, { id, body }) =>
+      getJob(context, await undoJobById(context, { id }, { confirmed: body.apply })),
   }),
 ];

@@ -17,7 +17,9 @@ const roleSchema = z.object({
   protections: z.array(z.enum(PROTECTIONS)),
 });
 
-const values = roleValueSchema.pick({ name: true, description: true, permissions: true, markedPrivileged: true, assignable: true }).partial();
+const values = roleValueSchema
+  .pick({ name: true, description: true, permissions: true, markedPrivileged: true, assignable: true })
+  .partial();
 
 export const ROLE_OPERATIONS = [
   operation({
@@ -28,7 +30,12 @@ export const ROLE_OPERATIONS = [
     access: ["view-console"],
     query: byId,
     reply: pageSchema(roleSchema),
-    run: (context, { query }) => cursorPage(query.limit, (size) => rolesAfter(context, query.cursor?.toLowerCase(), size), (role) => role.id),
+    run: (context, { query }) =>
+      cursorPage(
+        query.limit,
+        (size) => rolesAfter(context, query.cursor?.toLowerCase(), size),
+        (role) => role.id,
+      ),
   }),
   operation({
     name: "createRole",
@@ -39,7 +46,8 @@ export const ROLE_OPERATIONS = [
     body: values.required({ name: true }),
     reply: roleSchema,
     status: 201,
-    run: async (context, { body }) => getRole(context, await saveRole(context, { ...plainRole(body.name), ...body, base: null })),
+    run: async (context, { body }) =>
+      getRole(context, await saveRole(context, { ...plainRole(body.name), ...body, base: null })),
   }),
   operation({
     name: "getRole",

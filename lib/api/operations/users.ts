@@ -5,13 +5,24 @@ import { PROTECTIONS } from "@/lib/model/protections";
 import { STEP_NUMBERS, type Step } from "@/lib/rules/protection";
 import { permissionsFor } from "@/lib/services/permission";
 import { checkAccessByName } from "@/lib/services/protection/matrices";
-import { ASSIGNING, cancelAccount, createAccount, grantRole, revokeRole, updateAccount } from "@/lib/services/users/edit";
+import {
+  ASSIGNING,
+  cancelAccount,
+  createAccount,
+  grantRole,
+  revokeRole,
+  updateAccount,
+} from "@/lib/services/users/edit";
 import { filterByNames } from "@/lib/services/users/named-filter";
 import { getUserRecord, userRecordsAfter } from "@/lib/services/users/records";
 import { byId, cursorPage, operation, pageSchema } from "../operation";
 
 const text = z.string().nullable();
-const name = z.string().min(1).max(200).regex(/^\P{Cc}*$/u, "That holds a control character.");
+const name = z
+  .string()
+  .min(1)
+  .max(200)
+  .regex(/^\P{Cc}*$/u, "That holds a control character.");
 
 const grantSchema = z.object({
   role: z.object({ id: z.string(), name: z.string() }),
@@ -60,11 +71,20 @@ export const USER_OPERATIONS = [
     path: "/users",
     summary: "List accounts",
     access: ["view-console"],
-    query: byId.extend({ search: name.optional(), role: name.optional().describe("A role's name."), source: name.optional(), status: status.optional() }),
+    query: byId.extend({
+      search: name.optional(),
+      role: name.optional().describe("A role's name."),
+      source: name.optional(),
+      status: status.optional(),
+    }),
     reply: pageSchema(userSchema),
     async run(context, { query: { limit, cursor, ...named } }) {
       const filter = await filterByNames(context, named);
-      return cursorPage(limit, (size) => userRecordsAfter(context, filter, cursor, size), (user) => user.id);
+      return cursorPage(
+        limit,
+        (size) => userRecordsAfter(context, filter, cursor, size),
+        (user) => user.id,
+      );
     },
   }),
   operation({
@@ -77,7 +97,14 @@ export const USER_OPERATIONS = [
     reply: userSchema,
     status: 201,
     async run(context, { body }) {
-      const input = { status: "active" as const, fields: {}, password: "", roleIds: [], ...body, email: body.email ?? "" };
+      const input = {
+        status: "active" as const,
+        fields: {},
+        password: "",
+        roleIds: [],
+        ...body,
+        email: body.email ?? "",
+      };
       return getUserRecord(context, await createAccount(context, input));
     },
   }),
@@ -100,8 +127,16 @@ export const USER_OPERATIONS = [
     reply: userSchema,
     async run(context, { id, body }) {
       const user = await getUserRecord(context, id);
-      const present = Object.fromEntries(Object.keys(body.fields ?? {}).map((key) => [key, fieldValues(user.fields, key)]));
-      const base = { username: user.username, email: user.email ?? "", status: user.status, localPassword: user.localPassword, fields: present };
+      const present = Object.fromEntries(
+        Object.keys(body.fields ?? {}).map((key) => [key, fieldValues(user.fields, key)]),
+      );
+      const base = {
+        username: user.username,
+        email: user.email ?? "",
+        status: user.status,
+        localPassword: user.localPassword,
+        fields: present,
+      };
       const email = body.email === undefined ? base.email : (body.email ?? "");
       await updateAccount(context, { ...base, password: "", ...body, email, id, base, currentPassword: "" });
       return getUserRecord(context, id);
@@ -141,7 +176,8 @@ export const USER_OPERATIONS = [
     summary: "Take away one grant: the hand-made one, unless `origin` names a profile",
     access: ASSIGNING,
     query: z.strictObject({ origin: z.union([z.literal(BY_PERSON), z.uuid()]).default(BY_PERSON) }),
-    run: async (context, { id, roleId, query }) => void (await revokeRole(context, { accountId: id, roleId, ...query })),
+    run: async (context, { id, roleId, query }) =>
+      void (await revokeRole(context, { accountId: id, roleId, ...query })),
   }),
   operation({
     name: "checkAccess",

@@ -1,11 +1,15 @@
-import { decodeUnicode } from "@/lib/files/decode";
+import { decodeXml } from "@/lib/cas/xml";
+import { decodeUnicode, unicodeEncoding } from "@/lib/files/decode";
 import { PASTE_LIMIT } from "@/lib/model/profile";
 import { tryProfile } from "@/lib/services/profiles/try";
 import { answer, type CommonOptions, readInputFile, table } from "../output";
 import { withSite } from "../site";
 
 export async function profilesTry(name: string, file: string, options: CommonOptions): Promise<void> {
-  const text = decodeUnicode(await readInputFile(file, PASTE_LIMIT));
+  const bytes = await readInputFile(file, PASTE_LIMIT);
+  // Only XML can say which legacy code page it is in.
+  const declared = !unicodeEncoding(bytes) && /^<\?xml[^>]*encoding/.test(bytes.toString("latin1", 0, 200));
+  const text = declared ? decodeXml(bytes, "") : decodeUnicode(bytes);
   const trial = await withSite(({ context }) => tryProfile(context, name, text));
   const listed = (values: string[]) => values.join(", ") || "none";
   await answer(options, trial, () => [

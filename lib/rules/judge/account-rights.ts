@@ -133,7 +133,8 @@ function whyNotThisWay(
         ? null
         : "Change your own e-mail and password under My account, with your current password.";
     case "identity.unlink":
-      return change.before.createdAccount ? "Nobody unlinks the identity that created their own account." : null;
+      if (change.before.createdAccount) return "Nobody unlinks the identity that created their own account.";
+      return person.confirmed ? null : "Unlink your own identities under My account, with your current password.";
     default:
       return null;
   }

@@ -28,8 +28,15 @@ function checkRights(person: PersonAuthority, change: ProfileChange, profile: Pr
   const why = [profile?.live?.definition, proposed].flatMap(
     (each) => (each && whyNotSteer(person, each, world)) ?? [],
   )[0];
+  // Such a profile's rows decide who can sign in at all, administrators included.
+  const gates = [profile?.live?.definition, proposed].some((each) => each?.requireMatchToSignIn);
+  const gating = gates && !person.permissions.has("administer-sources");
   return (
-    needs(person, "edit-mappings") ?? forbiddenIf(why && `Editing a profile counts as assigning its roles. ${why}`)
+    needs(person, "edit-mappings") ??
+    forbiddenIf(
+      gating ? "A profile that requires a match to sign in can lock people out, so it needs administer-sources." : null,
+    ) ??
+    forbiddenIf(why && `Editing a profile counts as assigning its roles. ${why}`)
   );
 }
 

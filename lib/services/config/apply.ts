@@ -9,6 +9,7 @@ import type { Transaction } from "../commit/transaction";
 import type { Context } from "../context";
 import { allLockOuts, settingsChanges } from "../protection/edit";
 import { storedSecret } from "../sources/connection";
+import { requireReachOverDirectory } from "../sources/same-people";
 import * as entries from "./entries";
 import { scheduleEntry } from "./schedule-entry";
 import { type Config, configSchema, NUMERIC_KEYS } from "./schema";
@@ -47,6 +48,7 @@ export async function applyConfig(
       for (const [path, plan] of steps(transaction, config, { keys: context.keys, env, stored })) {
         await located(file, path, async () => {
           const planned = (await plan()).filter((change) => !same(change.before, change.after));
+          for (const change of planned) await requireReachOverDirectory(transaction, change);
           await transaction.commit(planned);
           changes.push(...planned.map(show));
         });

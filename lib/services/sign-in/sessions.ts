@@ -2,11 +2,12 @@ import { newId } from "@/lib/crypto/tokens";
 import type { Actor } from "@/lib/model/actor";
 import type { ChangeOf, Ref } from "@/lib/model/change";
 import type { Permission } from "@/lib/model/permissions";
+import { AUTHENTICATED_ID } from "@/lib/model/role";
 import { accountRef } from "@/lib/model/world";
+import { permissionsOf } from "@/lib/rules/holdings";
 import { transact } from "../commit/transact";
 import { found } from "../commit/transaction";
 import type { Context, Dependencies } from "../context";
-import { permissionsFor } from "../permission";
 
 export const SESSION_SECONDS = 12 * 3600;
 
@@ -30,16 +31,43 @@ export function openSession(
 export interface Viewer {
   actor: Extract<Actor, { type: "account" }>;
   permissions: Set<Permission>;
+  /** Names, without `authenticated`. */
+  roles: string[];
 }
 
-/** Looked up on every request, which is how a block, a lost role or a revoked session takes effect at once. */
-export async function resolveSession({ db }: Pick<Dependencies, "db">, sessionId: string): Promise<Viewer | null> {
-  const [row] = await db.$queryRaw<{ id: string; name: string; withheld: string[] }[]>`
-    SELECT a.id::text, a.username AS name, s.withheld FROM session s JOIN account a ON a.id = s.account_id
-    WHERE s.id = ${sessionId}::uuid AND s.expires_at > now() AND a.status = 'active'`;
-  if (!row) return null;
-  const actor = { type: "account", channel: "console", sessionId, ...row } as const;
-  return { actor, permissions: await permissionsFor({ db, actor }) };
+interface SessionRow extends Ref {
+  withheld: string[];
+  roles: (Ref & { permissions: Permission[] })[];
+}
+
+/**
+ * Looked up on every request, which is how a block, a lost role or a revoked session takes effect at once.
+ * With `application`, the session counts only while that application is still an allowed one.
+ */
+export async function resolveSession(
+  { pool }: Pick<Dependencies, "pool">,
+  sessionId: string,
+  application: string | null = null,
+): Promise<Viewer | null> {
+  // Straight to the driver: a proxy asks this for every request to every application.
+  const { rows } = await pool.query<SessionRow>({
+    text: `SELECT a.id, a.username AS name, s.withheld, (
+        SELECT json_agg(json_build_object('id', r.id, 'name', r.name, 'permissions', r.permissions) ORDER BY r.name_key)
+        FROM role r WHERE r.id::text <> ALL (s.withheld) AND r.id = ANY ($2::uuid || ARRAY(
+          SELECT role_id FROM role_grant WHERE account_id = a.id AND (expires_at IS NULL OR expires_at > now())))) AS roles
+      FROM session s JOIN account a ON a.id = s.account_id
+      WHERE s.id = $1 AND s.expires_at > now() AND a.status = 'active'
+        AND ($3::text IS NULL OR EXISTS (SELECT FROM setting WHERE key = 'applications' AND value ? $3))`,
+    name: "resolve-session",
+    values: [sessionId, AUTHENTICATED_ID, application],
+  });
+  if (!rows[0]) return null;
+  const { roles, ...account } = rows[0];
+  return {
+    actor: { type: "account", channel: "console", sessionId, ...account },
+    permissions: permissionsOf(roles),
+    roles: roles.filter((role) => role.id !== AUTHENTICATED_ID).map((role) => role.name),
+  };
 }
 
 /** Ends one's own sign-in, or another person's as their administrator. */

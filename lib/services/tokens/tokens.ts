@@ -19,7 +19,10 @@ const TOKENS_PER_ACCOUNT = 50;
 const PREFIX = "roleward_";
 
 /** Gives the token itself. Only its digest is kept, so this is the one time it can be seen. */
-export async function createToken(context: Context, { name, scopes, days, currentPassword }: z.output<typeof createTokenInput>): Promise<string> {
+export async function createToken(
+  context: Context,
+  { name, scopes, days, currentPassword }: z.output<typeof createTokenInput>,
+): Promise<string> {
   await requireAccess(context, ["view-console"]);
   if (context.actor.channel !== "cli") await confirmIdentity(context, currentPassword);
   const token = PREFIX + newToken();
@@ -40,12 +43,27 @@ export async function createToken(context: Context, { name, scopes, days, curren
   return token;
 }
 
-const tokenValue = ({ name, scopes, expiresAt }: Prisma.ApiTokenModel): TokenValue => ({ name, scopes: scopes as Permission[], expiresAt: expiresAt.toISOString() });
+const tokenValue = ({ name, scopes, expiresAt }: Prisma.ApiTokenModel): TokenValue => ({
+  name,
+  scopes: scopes as Permission[],
+  expiresAt: expiresAt.toISOString(),
+});
 
 export function revokeToken(context: Context, { id }: { id: string }): Promise<void> {
   return transact(context, "signed-in", async (transaction) => {
-    const token = found(await transaction.db.apiToken.findUnique({ where: { id }, include: { account: true } }), "token");
-    await transaction.commit([{ kind: "token.revoke", target: accountRef(token.account), before: tokenValue(token), after: null, hidden: { id } }]);
+    const token = found(
+      await transaction.db.apiToken.findUnique({ where: { id }, include: { account: true } }),
+      "token",
+    );
+    await transaction.commit([
+      {
+        kind: "token.revoke",
+        target: accountRef(token.account),
+        before: tokenValue(token),
+        after: null,
+        hidden: { id },
+      },
+    ]);
   });
 }
 
@@ -58,15 +76,33 @@ export interface TokenView extends TokenValue {
 export async function listTokens(context: Context, accountId: string): Promise<TokenView[]> {
   await requireAccess(context, actorId(context.actor) === accountId ? "signed-in" : ["view-console"]);
   const rows = await context.db.apiToken.findMany({ where: { accountId }, orderBy: { createdAt: "desc" } });
-  return rows.map((row) => ({ ...tokenValue(row), id: row.id, expired: row.expiresAt <= new Date(), lastUsedAt: row.lastUsedAt?.toISOString() ?? null }));
+  return rows.map((row) => ({
+    ...tokenValue(row),
+    id: row.id,
+    expired: row.expiresAt <= new Date(),
+    lastUsedAt: row.lastUsedAt?.toISOString() ?? null,
+  }));
 }
 
 /** The owner of a token that is in force, acting through it. */
-export async function resolveToken({ db }: Dependencies, token: string): Promise<Extract<Actor, { type: "account" }> | null> {
+export async function resolveToken(
+  { db }: Dependencies,
+  token: string,
+): Promise<Extract<Actor, { type: "account" }> | null> {
   const now = new Date();
-  const row = await db.apiToken.findUnique({ where: { tokenHash: digest(token) }, include: { account: { select: { username: true, status: true } } } });
+  const row = await db.apiToken.findUnique({
+    where: { tokenHash: digest(token) },
+    include: { account: { select: { username: true, status: true } } },
+  });
   if (!row || row.expiresAt <= now || row.account.status !== "active") return null;
   // To the minute, so that reading does not cost a write each time.
-  if (!row.lastUsedAt || now.getTime() - row.lastUsedAt.getTime() > 60_000) await db.apiToken.updateMany({ where: { id: row.id }, data: { lastUsedAt: now } });
-  return { type: "account", id: row.accountId, name: row.account.username, channel: "api", token: { id: row.id, scopes: row.scopes as Permission[] } };
+  if (!row.lastUsedAt || now.getTime() - row.lastUsedAt.getTime() > 60_000)
+    await db.apiToken.updateMany({ where: { id: row.id }, data: { lastUsedAt: now } });
+  return {
+    type: "account",
+    id: row.accountId,
+    name: row.account.username,
+    channel: "api",
+    token: { id: row.id, scopes: row.scopes as Permission[] },
+  };
 }

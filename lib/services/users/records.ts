@@ -31,10 +31,18 @@ export async function getUserRecord(context: Context, id: string): Promise<UserR
 }
 
 /** In the order of their ids, which no rename can disturb between one page and the next. */
-export async function userRecordsAfter(context: Context, filter: UserFilter, after: string | undefined, limit: number): Promise<UserRecord[]> {
+export async function userRecordsAfter(
+  context: Context,
+  filter: UserFilter,
+  after: string | undefined,
+  limit: number,
+): Promise<UserRecord[]> {
   await requireAccess(context, ["view-console"]);
   const site = await loadSite(context.db);
   const from = after ? sql`a.id > ${after}::uuid` : sql`true`;
-  const accounts = await loadAccountsFrom(context.db, sql`SELECT * FROM account a WHERE ${from} AND ${userCondition(filter)} ORDER BY id LIMIT ${limit}`);
+  const accounts = await loadAccountsFrom(
+    context.db,
+    sql`SELECT * FROM account a WHERE ${from} AND ${userCondition(filter)} ORDER BY id LIMIT ${limit}`,
+  );
   return accounts.map((account) => userRecord(account, site));
 }

@@ -1,0 +1,16 @@
+"use client";
+
+import { useEffect } from "react";
+import { Door } from "./door";
+
+/** Leaves for an address that is not one of the console's pages. */
+export function Onward({ to }: { to: string }) {
+  useEffect(() => window.location.replace(to), [to]);
+  return (
+    <Door title="You are signed in">
+      <a href={to} className="link">
+        Continue
+      </a>
+    </Door>
+  );
+}
