@@ -167,7 +167,7 @@ test("a directory goes in, previewed roles come out, and a protection binds a se
 
   await test.step("find the changes in the history, and the reason for each role", async () => {
     await page.getByRole("link", { name: "In the history" }).click();
-    await page.getByRole("searchbox").fill("ines");
+    await field(page, "Search targets by name").fill("ines");
     const entries = page.getByRole("list", { name: "History" }).locator("summary", { hasText: "ines" });
     for (const role of ["editor", "physics"]) await expect(entries.filter({ hasText: role })).toHaveCount(1);
 
