@@ -1,4 +1,5 @@
 import { createHmac } from "node:crypto";
+import { cell } from "./copy";
 
 /** An entry exactly as it is stored and hashed. `before` and `after` are JSON text. */
 export interface StoredEntry {
@@ -26,29 +27,35 @@ export interface StoredEntry {
 /** What the first entry is chained to. */
 export const CHAIN_START = "";
 
-/** The fields and their order are a stored format: changing either breaks every existing chain. */
-export function entryHash(key: Buffer, previousHash: string, entry: StoredEntry): string {
-  const fields = [
-    previousHash,
+export const ENTRY_COLUMNS = `seq, at, kind, outcome, channel, actor_id, actor_name, target_type, target_id, target_name,
+  role_id, role_name, source_id, job_id, before, after, reason, rule, bypassed`;
+
+/** The entry as one line of COPY text, which is also what is hashed. Changing it would break every existing chain. */
+export const entryLine = (entry: StoredEntry): string =>
+  [
     entry.seq,
     entry.at,
-    entry.kind,
-    entry.outcome,
-    entry.channel,
-    entry.actorId,
-    entry.actorName,
-    entry.targetType,
-    entry.targetId,
-    entry.targetName,
-    entry.roleId,
-    entry.roleName,
-    entry.sourceId,
-    entry.jobId,
-    entry.before,
-    entry.after,
-    entry.reason,
-    entry.rule,
-    entry.bypassed,
-  ];
-  return createHmac("sha256", key).update(JSON.stringify(fields)).digest("hex");
-}
+    cell(entry.kind),
+    cell(entry.outcome),
+    cell(entry.channel),
+    cell(entry.actorId),
+    cell(entry.actorName),
+    cell(entry.targetType),
+    cell(entry.targetId),
+    cell(entry.targetName),
+    cell(entry.roleId),
+    cell(entry.roleName),
+    cell(entry.sourceId),
+    cell(entry.jobId),
+    cell(entry.before),
+    cell(entry.after),
+    cell(entry.reason),
+    cell(entry.rule),
+    entry.bypassed ? "t" : "f",
+  ].join("\t");
+
+export const lineHash = (key: Buffer, previousHash: string, line: string): string =>
+  createHmac("sha256", key).update(`${previousHash}\t${line}`).digest("hex");
+
+export const entryHash = (key: Buffer, previousHash: string, entry: StoredEntry): string =>
+  lineHash(key, previousHash, entryLine(entry));

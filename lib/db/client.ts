@@ -1,5 +1,6 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { PrismaPg } from "@prisma/adapter-pg";
-import { Pool } from "pg";
+import { Pool, type PoolClient } from "pg";
 import { log } from "@/lib/config/log";
 import { Prisma, PrismaClient } from "./generated/client";
 
@@ -14,9 +15,51 @@ export interface Database {
   close(): Promise<void>;
 }
 
+// Prisma has no COPY and does not show a transaction's connection, so the pool notes which one it hands out.
+const opening = new AsyncLocalStorage<{ connection?: PoolClient }>();
+const connections = new WeakMap<Db, PoolClient>();
+
+type Callback = Parameters<Pool["connect"]>[0];
+
+class WatchedPool extends Pool {
+  override connect(): Promise<PoolClient>;
+  override connect(callback: Callback): void;
+  override connect(callback?: Callback): Promise<PoolClient> | undefined {
+    if (callback) return void super.connect(callback);
+    const note = opening.getStore();
+    return super.connect().then((connection) => {
+      if (note) note.connection ??= connection;
+      return connection;
+    });
+  }
+}
+
+/**
+ * A transaction that `copyInto` can take part in. Prisma never times it out: rows copied after a
+ * rollback that this code did not ask for would be written outside any transaction.
+ */
+export function inTransaction<Result>(client: PrismaClient, work: (db: Db) => Promise<Result>): Promise<Result> {
+  const note: { connection?: PoolClient } = {};
+  const run = async (db: Db) => {
+    if (note.connection) connections.set(db, note.connection);
+    try {
+      return await work(db);
+    } finally {
+      connections.delete(db);
+    }
+  };
+  return opening.run(note, () => client.$transaction(run, { maxWait: 60_000, timeout: 86_400_000 }));
+}
+
+export function connectionOf(db: Db): PoolClient {
+  const connection = connections.get(db);
+  if (!connection) throw new Error("COPY needs an open transaction that was begun by inTransaction.");
+  return connection;
+}
+
 export function connect(url: string): Database {
   // Times cross the driver as text without a zone, so the server's own zone must not apply.
-  const pool = new Pool({
+  const pool = new WatchedPool({
     connectionString: url,
     max: 10,
     connectionTimeoutMillis: 30_000,

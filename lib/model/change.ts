@@ -166,8 +166,17 @@ const TARGET_TYPES: Record<string, TargetType> = {
   history: "site",
 };
 
-export const targetTypeOf = (kind: EntryKind): TargetType =>
-  TARGET_TYPES[kind] ?? TARGET_TYPES[kind.slice(0, kind.indexOf("."))] ?? "account";
+// Asked several times for every change of a large sync.
+const knownTypes = new Map<EntryKind, TargetType>();
+
+export function targetTypeOf(kind: EntryKind): TargetType {
+  let type = knownTypes.get(kind);
+  if (type === undefined) {
+    type = TARGET_TYPES[kind] ?? TARGET_TYPES[kind.slice(0, kind.indexOf("."))] ?? "account";
+    knownTypes.set(kind, type);
+  }
+  return type;
+}
 
 export const isAccountChange = (change: Change): change is AccountChange => targetTypeOf(change.kind) === "account";
 

@@ -3,7 +3,8 @@ import type { AccountChange } from "@/lib/model/change";
 import { nameKey } from "@/lib/model/names";
 import type { AccountState } from "@/lib/model/world";
 import type { Db } from "../client";
-import { listOf, recordset } from "../sql";
+import { cell, copyInto } from "../copy";
+import { listOf, recordset, toJson } from "../sql";
 
 const COLUMNS = `id uuid, username text, username_key text, email text, email_key text, status text, blocked_by text,
   local_password boolean, is_root boolean, fields jsonb, password_hash text`;
@@ -79,10 +80,23 @@ export async function writeAccounts(
         password_hash = CASE WHEN r.local_password THEN coalesce(r.password_hash, a.password_hash) END
       FROM ${recordset(updates, COLUMNS)} WHERE a.id = r.id`;
   }
-  if (inserts.length > 0) {
-    await db.$executeRaw`
-      INSERT INTO account (id, username, username_key, email, email_key, status, blocked_by, local_password, is_root,
-        fields, password_hash)
-      SELECT * FROM ${recordset(inserts, COLUMNS)}`;
-  }
+  const target =
+    "account (id, username, username_key, email, email_key, status, blocked_by, local_password, is_root, fields, password_hash)";
+  await copyInto(db, target, inserts, (row) =>
+    [
+      row.id,
+      row.username,
+      row.username_key,
+      row.email,
+      row.email_key,
+      row.status,
+      row.blocked_by,
+      String(row.local_password),
+      String(row.is_root),
+      toJson(row.fields),
+      row.password_hash,
+    ]
+      .map(cell)
+      .join("\t"),
+  );
 }

@@ -1,5 +1,6 @@
 import type { ChangeOf } from "@/lib/model/change";
 import type { Db } from "../client";
+import { cell, copyInto } from "../copy";
 import { recordset } from "../sql";
 import { netEffect } from "./net-effect";
 
@@ -9,6 +10,27 @@ export async function writeGrants(
   db: Db,
   changes: readonly ChangeOf<"grant.add" | "grant.update" | "grant.remove">[],
 ): Promise<void> {
+  // With nothing taken away or changed, no row is in the way, and they can simply be copied in.
+  if (changes.every((change) => change.kind === "grant.add")) {
+    return copyInto(
+      db,
+      "role_grant (account_id, role_id, origin, granted_by, row, matched, from_match, expires_at)",
+      changes,
+      ({ target, role, after }) =>
+        [
+          target.id,
+          role.id,
+          after.origin,
+          after.grantedBy,
+          after.row,
+          after.matched,
+          after.fromMatch ? "t" : "f",
+          after.expiresAt,
+        ]
+          .map(cell)
+          .join("\t"),
+    );
+  }
   const { removed, written } = netEffect(
     changes,
     (change) => ({

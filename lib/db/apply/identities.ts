@@ -1,9 +1,12 @@
 import type { ChangeOf } from "@/lib/model/change";
 import { nameKey } from "@/lib/model/names";
-import type { Db } from "../client";
-import { recordset } from "../sql";
+import { type Db, Prisma } from "../client";
+import { cell, copyInto } from "../copy";
+import { recordset, toJson } from "../sql";
 import { netEffect } from "./net-effect";
 
+const TABLE_COLUMNS =
+  "source_id, external_id, account_id, name, state, created_account, username_key, person, fingerprint";
 const KEY = "source uuid, external text";
 const COLUMNS = `${KEY}, account uuid, name text, state text, "createdAccount" boolean, key text, person json, fingerprint text`;
 
@@ -11,6 +14,23 @@ export async function writeIdentities(
   db: Db,
   changes: readonly ChangeOf<"identity.link" | "identity.update" | "identity.unlink">[],
 ): Promise<void> {
+  if (changes.every((change) => change.kind === "identity.link")) {
+    return copyInto(db, `identity (${TABLE_COLUMNS})`, changes, ({ source, target, after, hidden: { person } }) =>
+      [
+        source.id,
+        after.externalId,
+        target.id,
+        after.name,
+        after.state,
+        String(after.createdAccount),
+        nameKey(person.username),
+        toJson(person),
+        after.fingerprint,
+      ]
+        .map(cell)
+        .join("\t"),
+    );
+  }
   const { removed, written } = netEffect(
     changes,
     (change) => ({
@@ -31,7 +51,7 @@ export async function writeIdentities(
   }
   if (seen.length > 0) {
     await db.$executeRaw`
-      INSERT INTO identity (source_id, external_id, account_id, name, state, created_account, username_key, person, fingerprint)
+      INSERT INTO identity (${Prisma.raw(TABLE_COLUMNS)})
       SELECT * FROM ${recordset(seen, COLUMNS)}
       ON CONFLICT (source_id, external_id) DO UPDATE SET account_id = excluded.account_id, name = excluded.name,
         state = excluded.state, created_account = excluded.created_account, username_key = excluded.username_key,

@@ -1,5 +1,5 @@
 import { appendEntries, type NewEntry } from "@/lib/db/apply/audit";
-import type { Db } from "@/lib/db/client";
+import { type Db, inTransaction } from "@/lib/db/client";
 import { loadSite } from "@/lib/db/load-site";
 import type { Access } from "@/lib/model/permissions";
 import { grantsAccess } from "@/lib/rules/holdings";
@@ -17,13 +17,10 @@ export function withWriteLock<Result>(
   context: Pick<Context, "db">,
   work: (db: Db) => Promise<Result>,
 ): Promise<Result> {
-  return context.db.$transaction(
-    async (db) => {
-      await db.$executeRaw`SELECT pg_advisory_xact_lock(${WRITE_LOCK})`;
-      return work(db);
-    },
-    { maxWait: 60_000, timeout: 600_000 },
-  );
+  return inTransaction(context.db, async (db) => {
+    await db.$executeRaw`SELECT pg_advisory_xact_lock(${WRITE_LOCK})`;
+    return work(db);
+  });
 }
 
 export interface TransactOptions {

@@ -20,9 +20,14 @@ export function checkBasis(job: Job, site: Site): void {
 /** Applies the stored preview from the cursor on. Each chunk, its history and the new cursor commit together. */
 export async function applyJob(context: Context, job: Job, lease: Lease): Promise<void> {
   const kind = kindOf(job);
+  if (job.cursor >= job.summary.items) return;
+  let coming = loadItems(context.pool, job.id, job.cursor, job.cursor + CHUNK);
   while (job.cursor < job.summary.items) {
     const cursor = Math.min(job.cursor + CHUNK, job.summary.items);
-    const stored = await loadItems(context.db, job.id, job.cursor, cursor);
+    const stored = await coming;
+    coming = loadItems(context.pool, job.id, cursor, cursor + CHUNK);
+    // Its failure is met in the next round, if there is one.
+    coming.catch(() => {});
     lease.report({ phase: "Applying", done: job.cursor, total: job.summary.items, message: stored[0]?.label });
     const items = stored.map(
       ({ label, changes, cause }): Item => ({ label, changes, whole: true, refused: cause ?? undefined }),

@@ -1,6 +1,7 @@
+import { setImmediate } from "node:timers/promises";
+import { inTransaction } from "@/lib/db/client";
 import { loadSite } from "@/lib/db/load-site";
 import { loadWorld } from "@/lib/db/load-world";
-import { recordset } from "@/lib/db/sql";
 import type { Change, Item } from "@/lib/model/change";
 import { emptySummary, type ItemOutcome, type JobSummary } from "@/lib/model/job";
 import type { Authority, Site, World } from "@/lib/model/world";
@@ -8,20 +9,12 @@ import { tallyRemovals } from "@/lib/rules/guard";
 import { type Judged, judge } from "@/lib/rules/judge/judge";
 import type { Context } from "../context";
 import { loadAuthority, requireAccess } from "../permission";
+import { type ItemRow, storeItems } from "./items";
 import { kindOf } from "./kinds";
 import type { Lease } from "./lease";
 import type { Job } from "./record";
 
 const WARNING_LIMIT = 200;
-
-interface ItemRow {
-  position: number;
-  label: string;
-  outcome: ItemOutcome;
-  cause: string | null;
-  tags: string[];
-  changes: Change[];
-}
 
 /** Works out a job's changes, has the rule engine judge them, and stores them as the preview. Nothing is applied. */
 export async function planJob(
@@ -39,10 +32,10 @@ export async function planJob(
   const retried = await labelsToRetry(context, job);
 
   // An earlier attempt may have left part of a plan.
-  await context.db.$transaction(async (db) => {
+  await inTransaction(context.db, async (db) => {
     await lease.write(db, { cursor: 0 });
     await db.jobItem.deleteMany({ where: { jobId: job.id } });
-  }, PATIENT);
+  });
 
   const warn = (message: string) => {
     const listed = message in summary.warnings || Object.keys(summary.warnings).length < WARNING_LIMIT;
@@ -50,22 +43,26 @@ export async function planJob(
     summary.warnings[key] = (summary.warnings[key] ?? 0) + 1;
   };
   const planning = { context, jobId: job.id, site, summary, warn, report: lease.report.bind(lease) };
-  for await (const batch of kind.plan(planning, job.request)) {
-    const wanted = (item: Item) => !retried || retried.has(item.label) || item.changes[0]?.kind === "role.create";
-    const rows = await preview.add(batch.filter((item) => (item.changes.length > 0 || item.refused) && wanted(item)));
-    if (rows.length === 0) continue;
-    const columns = "position int, label text, outcome text, cause text, tags text[], changes json";
-    await context.db.$transaction(async (db) => {
-      await db.$executeRaw`
-        INSERT INTO job_item (job_id, position, label, outcome, cause, tags, changes)
-        SELECT ${job.id}::uuid, * FROM ${recordset(rows, columns)}`;
-      await lease.write(db, { cursor: 0 });
-    }, PATIENT);
+  const wanted = (item: Item) => !retried || retried.has(item.label) || item.changes[0]?.kind === "role.create";
+  // The database stores one batch while the next is being worked out.
+  let storing = Promise.resolve();
+  try {
+    for await (const batch of kind.plan(planning, job.request)) {
+      const rows = await preview.add(batch.filter((item) => (item.changes.length > 0 || item.refused) && wanted(item)));
+      // Planning can run long without waiting for anything, and the heartbeat needs its turn.
+      await Promise.all([storing, setImmediate()]);
+      if (rows.length === 0) continue;
+      storing = inTransaction(context.db, async (db) => {
+        await storeItems(db, job.id, rows);
+        await lease.write(db, { cursor: 0 });
+      });
+      storing.catch(() => {});
+    }
+  } finally {
+    await storing;
   }
   return { summary, basis };
 }
-
-const PATIENT = { maxWait: 60_000, timeout: 600_000 };
 
 async function labelsToRetry({ db }: Context, job: Job): Promise<Set<string> | null> {
   if (!job.retryOf) return null;

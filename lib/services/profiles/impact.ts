@@ -45,7 +45,7 @@ export async function draftImpact(
   const behindBar: Impact["behindBar"] = [];
   let [people, unknown, unmatched, protectedPeople] = [0, 0, 0, 0];
 
-  for await (const page of pagesOfSeenPeople(context.db, draft.sourceId)) {
+  for await (const page of pagesOfSeenPeople(context.pool, draft.sourceId)) {
     // The editor asks again at each pause in typing, and stops waiting for the earlier answer.
     if (signal?.aborted) break;
     for (const [account, person] of page) {

@@ -1,6 +1,6 @@
-import type { Db } from "@/lib/db/client";
-import { pagesOfAccounts } from "@/lib/db/load-accounts";
-import { sql } from "@/lib/db/sql";
+import { setImmediate } from "node:timers/promises";
+import type { Pool } from "pg";
+import { scanLinkedAccounts } from "@/lib/db/scan-accounts";
 import type { SourcePerson } from "@/lib/model/directory";
 import { Problem } from "@/lib/model/errors";
 import type { JobRequests } from "@/lib/model/job";
@@ -10,21 +10,14 @@ import { planRoles } from "@/lib/rules/mapping/plan-person";
 import { found } from "../commit/transaction";
 import type { JobKind } from "../jobs/kind";
 import { loadKnownGroups } from "./groups";
-import { afterNewRoles, loadSeenPeople, newSourcePlan, sourceAuthority, sourceBasis, sourceIn } from "./source-plan";
+import { afterNewRoles, newSourcePlan, sourceAuthority, sourceBasis, sourceIn } from "./source-plan";
 
 /** Everyone the source listed when it was last heard from, with their accounts. The source itself is not asked. */
-export async function* pagesOfSeenPeople(db: Db, sourceId: string): AsyncGenerator<[AccountState, SourcePerson][]> {
-  const present = sql`a.id IN (SELECT account_id FROM identity WHERE source_id = ${sourceId}::uuid AND state = 'present')`;
-  for await (const accounts of pagesOfAccounts(db, present)) {
-    const people = await loadSeenPeople(
-      db,
-      sourceId,
-      accounts.map((account) => account.id),
-    );
-    yield accounts.flatMap((account): [AccountState, SourcePerson][] => {
-      const person = people.get(account.id);
-      return person ? [[account, person]] : [];
-    });
+export async function* pagesOfSeenPeople(pool: Pool, sourceId: string): AsyncGenerator<[AccountState, SourcePerson][]> {
+  for (const page of await scanLinkedAccounts(pool, sourceId, { seen: true })) {
+    yield page.flatMap(({ account, person }): [AccountState, SourcePerson][] => (person ? [[account, person]] : []));
+    // In the web server, other people's requests need their turn.
+    await setImmediate();
   }
 }
 
@@ -47,12 +40,12 @@ export const profileRunJob: JobKind<JobRequests["profile-run"]> = {
     return `Run of ${name}`;
   },
 
-  async *plan({ context: { db }, site, report, warn }, { sourceId, profileId }) {
+  async *plan({ context: { db, pool }, site, report, warn }, { sourceId, profileId }) {
     const whole = newSourcePlan(site, sourceIn(site, sourceId), await loadKnownGroups(db, sourceId), warn);
     const plan = { ...whole, profiles: whole.profiles.filter((profile) => profile.id === profileId) };
     const total = await db.identity.count({ where: { sourceId, state: "present" } });
     let done = 0;
-    for await (const page of pagesOfSeenPeople(db, sourceId)) {
+    for await (const page of pagesOfSeenPeople(pool, sourceId)) {
       report({ phase: "Planning", done, total, message: page[0]?.[0].username });
       done += page.length;
       const items = page.map(([account, person]) => ({

@@ -1,5 +1,5 @@
 import type { Db } from "@/lib/db/client";
-import { pagesOfAccounts } from "@/lib/db/load-accounts";
+import { scanLinkedAccounts, scanNames } from "@/lib/db/scan-accounts";
 import { sql } from "@/lib/db/sql";
 import type { ConflictValue, Item } from "@/lib/model/change";
 import type { DirectoryReading, SourcePerson } from "@/lib/model/directory";
@@ -39,23 +39,25 @@ export const syncJob: JobKind<JobRequests["sync"]> = {
   async *plan(planning, { sourceId }) {
     const { context, site, report } = planning;
     const source = sourceIn(site, sourceId);
+    // Taken as the read begins: whoever signs in or is edited during it is then found stale, and not set back.
+    const stored = Promise.all([scanLinkedAccounts(context.pool, sourceId), scanNames(context.pool)]);
+    stored.catch(() => {});
     const reading = await read(planning, source);
+    const [pages, names] = await stored;
     planning.summary.read = { people: reading.people.length, groups: reading.groups.length };
 
     const total = reading.people.length;
     report({ phase: "Planning", done: 0, total });
     const plan = newSourcePlan(site, source, await rememberGroups(context.db, sourceId, reading.groups), planning.warn);
-    await claimExistingNames(context.db, plan);
+    Object.assign(plan, names);
     plan.waiting = [];
     const unmet = new Map(reading.people.map((person) => [person.externalId, person]));
     // An entry that cannot be read is still there, so its owner has not left.
     const unreadable = new Set(reading.badEntries.flatMap((entry) => [entry.externalId, entry.name]));
     yield reading.badEntries.map((entry) => ({ label: entry.name, changes: [], refused: entry.cause }));
 
-    for await (const accounts of pagesOfAccounts(context.db, linkedTo(sourceId))) {
-      const items = accounts.flatMap((account): Item[] => {
-        const identity = account.identities.find((each) => each.sourceId === sourceId);
-        if (!identity) return [];
+    for (const page of pages) {
+      const items = page.flatMap(({ account, identity }): Item[] => {
         const person = unmet.get(identity.externalId);
         unmet.delete(identity.externalId);
         if (!person && (unreadable.has(identity.externalId) || unreadable.has(identity.name))) return [];
@@ -63,7 +65,7 @@ export const syncJob: JobKind<JobRequests["sync"]> = {
         return changes.length > 0 ? [{ label: account.username, changes }] : [];
       });
       await explainUpdates(context.db, sourceId, items);
-      report({ phase: "Planning", done: total - unmet.size, total, message: accounts.at(-1)?.username });
+      report({ phase: "Planning", done: total - unmet.size, total, message: page.at(-1)?.account.username });
       yield afterNewRoles(plan, items);
     }
 
@@ -110,15 +112,6 @@ async function read({ context, site, report }: Planning, source: SourceState): P
     throw new Problem(error.code, `${error.message} (Setting: ${setting}.)`, error.field);
   }
   throw new Problem("invalid", `${quote(source.value.name)} cannot list its people.`);
-}
-
-async function claimExistingNames(db: Db, plan: SourcePlan): Promise<void> {
-  const [row] = await db.$queryRaw<{ names: string | null }[]>`
-    SELECT json_agg(json_build_array(id, username_key, email_key))::text AS names FROM account`;
-  for (const [id, username, email] of JSON.parse(row?.names ?? "[]") as [string, string, string | null][]) {
-    plan.usernames.set(username, id);
-    if (email) plan.emails.set(email, id);
-  }
 }
 
 export const CONFLICT_VALUE = {

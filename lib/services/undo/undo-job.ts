@@ -19,12 +19,12 @@ export const undoJob: JobKind<UndoRequest> = {
     return { ...sourceAuthority({ sourceId }, site), directedBy: actor.type === "person" ? actor : undefined };
   },
 
-  async *plan({ context: { db }, site, report, warn }, { jobId }) {
+  async *plan({ context: { db, pool }, site, report, warn }, { jobId }) {
     // The cursor, not the length of the plan: a cancelled job applied only part of it.
     const { cursor } = await loadJob(db, jobId);
     for (let end = cursor; end > 0; end -= BATCH) {
       report({ phase: "Planning", done: cursor - end, total: cursor });
-      const applied = (await loadItems(db, jobId, end - BATCH, end))
+      const applied = (await loadItems(pool, jobId, end - BATCH, end))
         .filter((item) => item.outcome === "planned")
         .reverse();
       const ids = applied.flatMap((item) =>
