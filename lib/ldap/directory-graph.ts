@@ -1,16 +1,15 @@
-import type { BadEntry, DirectoryReading, SourceGroup, SourcePerson } from "@/lib/model/directory";
+import type { BadEntry, DirectoryReading, SourcePerson } from "@/lib/model/directory";
 import { dnKey } from "@/lib/model/dn";
 import type { LdapSettings } from "@/lib/model/ldap-settings";
 import { DnIndex } from "./dn-index";
 import type { Entry } from "./entry";
 import { groupIdAttributes, uniqueMemberDns } from "./groups";
+import { type GroupMembers, handOut } from "./hand-out";
 import { idsOf, primaryGroupSid } from "./identifiers";
 import { pacedLoop } from "./paced-loop";
 import { isBadEntry, type PeopleReader, posixNames } from "./people";
 
-interface GroupNode extends SourceGroup {
-  people: SourcePerson[];
-  subgroups: GroupNode[];
+interface GroupNode extends GroupMembers {
   sid: string | undefined;
   /** Members that are not people, and groups that this one is in. They can be looked up only once all are read. */
   otherMemberDns: string[];
@@ -37,10 +36,14 @@ export class DirectoryGraph {
   private readonly personIds = new Set<string>();
   private readonly repeatedIds = new Set<string>();
   private readonly groupIds = new Set<string>();
-  private readonly peopleByDn = new DnIndex<SourcePerson>();
-  private readonly groupsByDn = new DnIndex<GroupNode>();
-  private readonly peopleByPosixName = new Map<string, SourcePerson[]>();
-  private readonly peopleByPrimaryGroup = new Map<string, SourcePerson[]>();
+  /** Here and below, a number is a position in `people`. */
+  private readonly peopleByDn = new DnIndex<number>(this.forEach);
+  private readonly groupsByDn = new DnIndex<GroupNode>(this.forEach);
+  private readonly peopleByPrimaryGroup = new Map<string, number[]>();
+  /** Only of those whom a memberUid does not know by their username alone. */
+  private readonly unusualPosixNames = new Map<number, string[]>();
+  /** Made when the first memberUid is met. */
+  private peopleByPosixName: Map<string, number[]> | undefined;
 
   constructor(settings: LdapSettings, reader: PeopleReader) {
     this.settings = settings;
@@ -51,8 +54,18 @@ export class DirectoryGraph {
     return { people: this.people.length + this.badEntries.length, groups: this.groups.length };
   }
 
-  addPeople(entries: Entry[]): Promise<void> {
-    return this.forEach(entries, (entry) => this.addPerson(entry));
+  async addPeople(entries: Entry[]): Promise<void> {
+    const groupDns: string[] = [];
+    const members: number[] = [];
+    await this.forEach(entries, (entry) => {
+      const position = this.addPerson(entry);
+      if (position === null || this.settings.groups.membership !== "member-of") return;
+      for (const dn of entry.texts("memberof")) {
+        groupDns.push(dn);
+        members.push(position);
+      }
+    });
+    await this.groupsByDn.findEach(groupDns, (group, _, at) => group?.people.push(members[at] as number));
   }
 
   async addGroups(entries: Entry[]): Promise<void> {
@@ -61,39 +74,51 @@ export class DirectoryGraph {
 
   async finish(): Promise<DirectoryReading> {
     for (const group of this.groups) await this.link(group);
-    // Handing out groups in order leaves every person's list sorted, with any repeat at its end.
-    this.groups.sort((a, b) => (a.dn < b.dn ? -1 : 1));
-    for (const group of this.groups) await this.handOut(group);
-
     const isUsable = ({ externalId }: SourcePerson) => !this.repeatedIds.has(externalId);
+    const usable = this.people.map((person) => (isUsable(person) ? person : null));
+    // Handing out groups in order leaves every person's list sorted.
+    this.groups.sort((a, b) => (a.dn < b.dn ? -1 : 1));
+    await handOut(this.groups, usable, this.forEach);
+
     const cause = `Another entry has the same ${this.settings.users.idAttribute}.`;
-    const repeated = this.people.filter((person) => !isUsable(person));
+    const repeated = this.people.filter((_, position) => usable[position] === null);
     return {
-      people: this.people.filter(isUsable),
+      people: usable.filter((person) => person !== null),
       groups: this.groups.map(({ externalId, dn, memberCount }) => ({ externalId, dn, memberCount })),
       badEntries: [...this.badEntries, ...repeated.map(({ externalId, name }) => ({ externalId, name, cause }))],
     };
   }
 
-  private addPerson(entry: Entry): void {
+  /** Their position, unless the entry is of no use. */
+  private addPerson(entry: Entry): number | null {
+    const position = this.people.length;
     const person = this.reader.read(entry);
     // An entry that changes during a paged search can be sent twice.
-    if (!isBadEntry(person) && !this.peopleByDn.add(entry.dn, person)) return;
+    if (!isBadEntry(person) && !this.peopleByDn.add(entry.dn, position)) return null;
     if (person.externalId !== null) {
       (this.personIds.has(person.externalId) ? this.repeatedIds : this.personIds).add(person.externalId);
     }
     if (isBadEntry(person)) {
       this.badEntries.push(person);
-      return;
+      return null;
     }
     this.people.push(person);
     const sid = primaryGroupSid(entry);
-    if (sid) addTo(this.peopleByPrimaryGroup, sid, person);
-    if (this.settings.groups.membership === "member-of") {
-      for (const dn of entry.texts("memberof")) this.groupsByDn.find(dn)?.people.push(person);
-    } else {
-      for (const name of posixNames(entry, person)) addTo(this.peopleByPosixName, name, person);
+    if (sid) addTo(this.peopleByPrimaryGroup, sid, position);
+    if (this.settings.groups.membership !== "member-of") {
+      const names = posixNames(entry, person);
+      if (names.length > 1 || names[0] !== person.username) this.unusualPosixNames.set(position, names);
     }
+    return position;
+  }
+
+  private async indexPosixNames(): Promise<Map<string, number[]>> {
+    const index = new Map<string, number[]>();
+    await this.forEach(this.people, ({ username }, position) => {
+      for (const name of this.unusualPosixNames.get(position) ?? [username]) addTo(index, name, position);
+    });
+    this.peopleByPosixName = index;
+    return index;
   }
 
   private async addGroup(entry: Entry): Promise<void> {
@@ -114,38 +139,23 @@ export class DirectoryGraph {
     this.groupIds.add(group.externalId);
     this.groups.push(group);
 
-    await this.forEach(entry.texts("member").concat(uniqueMemberDns(entry)), (memberDn) => {
-      const person = this.peopleByDn.find(memberDn);
-      if (person) group.people.push(person);
+    await this.peopleByDn.findEach(entry.texts("member").concat(uniqueMemberDns(entry)), (person, memberDn) => {
+      if (person !== null) group.people.push(person);
       else if (this.settings.groups.nested) group.otherMemberDns.push(memberDn);
     });
-    await this.forEach(entry.texts("memberuid"), (name) => {
-      for (const person of this.peopleByPosixName.get(name.trim()) ?? []) group.people.push(person);
+    const names = entry.texts("memberuid");
+    if (names.length === 0) return;
+    const byName = this.peopleByPosixName ?? (await this.indexPosixNames());
+    await this.forEach(names, (name) => {
+      for (const person of byName.get(name.trim()) ?? []) group.people.push(person);
     });
   }
 
   private async link(group: GroupNode): Promise<void> {
     for (const person of this.peopleByPrimaryGroup.get(group.sid ?? "") ?? []) group.people.push(person);
-    await this.forEach(group.parentDns, (dn) => this.groupsByDn.find(dn)?.subgroups.push(group));
-    await this.forEach(group.otherMemberDns, (dn) => {
-      const subgroup = this.groupsByDn.find(dn);
+    await this.groupsByDn.findEach(group.parentDns, (parent) => parent?.subgroups.push(group));
+    await this.groupsByDn.findEach(group.otherMemberDns, (subgroup) => {
       if (subgroup) group.subgroups.push(subgroup);
     });
-  }
-
-  private async handOut(group: GroupNode): Promise<void> {
-    // A set's iterator visits what is added on the way, and nothing twice, so cycles end by themselves.
-    const reached = new Set([group]);
-    await this.forEach(reached, ({ subgroups }) => {
-      for (const subgroup of subgroups) reached.add(subgroup);
-    });
-    for (const { people } of reached) {
-      if (people.length === 0) continue;
-      await this.forEach(people, (person) => {
-        if (person.groups.at(-1) === group.dn || this.repeatedIds.has(person.externalId)) return;
-        person.groups.push(group.dn);
-        group.memberCount++;
-      });
-    }
   }
 }

@@ -1,32 +1,70 @@
-import type { Attribute, SearchEntry } from "ldapts";
+import { isUtf8 } from "node:buffer";
+import { type AttributeDescription, descriptionAt } from "./attribute-description";
+import { type BerCursor, MalformedMessage, TAG } from "./ber";
 
-/** A value that holds a NUL is binary data that happens to be valid UTF-8. */
-const isText = (value: unknown): value is string => typeof value === "string" && !value.includes("\0");
+/** An attribute's values, still encoded. */
+interface Part {
+  description: AttributeDescription;
+  cursor: BerCursor;
+  start: number;
+  end: number;
+  count: number;
+}
 
-/** A search result whose attributes are found by lower-case name, however the server spelled them. */
+const BYTE_ORDER_MARK = 0xfeff;
+
+/** Each text is a string of its own, so keeping one does not keep the message it came in. */
+function textAt({ bytes, start, end }: BerCursor): string | null {
+  const text = bytes.toString(undefined, start, end);
+  // A value that holds a NUL is binary data that happens to be valid UTF-8.
+  if (text.includes("\0") || (text.includes("\ufffd") && !isUtf8(bytes.subarray(start, end)))) return null;
+  return text.charCodeAt(0) === BYTE_ORDER_MARK ? text.slice(1) : text;
+}
+
+function readPart(cursor: BerCursor, at: number, limit: number): Part {
+  cursor.read(at, limit, TAG.sequence);
+  const { end } = cursor;
+  cursor.read(cursor.start, end, TAG.octets);
+  const description = descriptionAt(cursor.bytes, cursor.start, cursor.end);
+  let start = end;
+  if (cursor.end < end) {
+    cursor.read(cursor.end, end, TAG.set);
+    if (cursor.end !== end) throw new MalformedMessage();
+    start = cursor.start;
+  }
+  let count = 0;
+  for (let next = start; next < end; next = cursor.end, count++) cursor.read(next, end, TAG.octets);
+  return { description, cursor, start, end, count };
+}
+
+/**
+ * A search result whose attributes are found by lower-case name, however the server spelled them.
+ * Its whole structure is checked at once, but a value is decoded only when asked for.
+ */
 export class Entry {
   readonly dn: string;
-  private readonly attributes = new Map<string, Attribute[]>();
+  private readonly parts: Part[] = [];
   /** For each attribute that arrived in part (`member;range=0-1499`), the position of its first missing value. */
   private unfinished: Map<string, number> | undefined;
 
-  constructor(found: SearchEntry) {
-    this.dn = found.name;
-    for (const attribute of found.attributes) this.add(attribute);
+  /** The cursor has just read a SearchResultEntry (RFC 4511, 4.5.2). */
+  constructor(cursor: BerCursor) {
+    const { end } = cursor;
+    cursor.read(cursor.start, end, TAG.octets);
+    this.dn = cursor.bytes.toString(undefined, cursor.start, cursor.end);
+    cursor.read(cursor.end, end, TAG.sequence);
+    if (cursor.end !== end) throw new MalformedMessage();
+    for (let at = cursor.start; at < end; ) {
+      const part = readPart(cursor, at, end);
+      this.add(part);
+      at = part.end;
+    }
   }
 
-  add(attribute: Attribute): void {
-    let name = attribute.type.toLowerCase();
-    const range = /;range=\d+-(\d+|\*)/.exec(name);
-    if (range) {
-      name = name.replace(range[0], "");
-      this.unfinished ??= new Map();
-      if (range[1] === "*") this.unfinished.delete(name);
-      else this.unfinished.set(name, Number(range[1]) + 1);
-    }
-    const parts = this.attributes.get(name);
-    if (parts) parts.push(attribute);
-    else this.attributes.set(name, [attribute]);
+  /** Takes over the values of `name` from position `start` on, if `other` has them. */
+  addRange(other: Entry, name: string, start: number): void {
+    const part = other.parts.find(({ description }) => description.name === name && description.range?.start === start);
+    if (part) this.add(part);
   }
 
   /** An attribute with values still to fetch, and where they start. */
@@ -34,15 +72,44 @@ export class Entry {
     return this.unfinished?.entries().next().value;
   }
 
-  /** The values that are text. The list is not copied when all of them are, which spares a large read much garbage. */
+  /** The values that are text, in a new list. */
   texts(name: string): string[] {
-    const parts = this.attributes.get(name) ?? [];
-    const values: unknown[] =
-      parts.length > 1 ? parts.flatMap<unknown>((part) => part.values) : (parts[0]?.values ?? []);
-    return values.every(isText) ? values : values.filter(isText);
+    let all: string[] | undefined;
+    for (const { description, cursor, start, end, count } of this.parts) {
+      if (description.name !== name || description.isBinary) continue;
+      // A list that was pushed to has spare capacity, which would be most of a person's memory.
+      const texts = new Array<string>(count);
+      let found = 0;
+      for (let at = start; at < end; at = cursor.end) {
+        cursor.read(at, end);
+        const text = textAt(cursor);
+        if (text !== null) texts[found++] = text;
+      }
+      if (found < count) texts.length = found;
+      if (all) for (const text of texts) all.push(text);
+      else all = texts;
+    }
+    return all ?? [];
   }
 
   bytes(name: string): Buffer[] {
-    return this.attributes.get(name)?.flatMap((part) => part.parsedBuffers) ?? [];
+    const values: Buffer[] = [];
+    for (const { description, cursor, start, end } of this.parts) {
+      if (description.name !== name) continue;
+      for (let at = start; at < end; at = cursor.end) {
+        cursor.read(at, end);
+        values.push(cursor.bytes.subarray(cursor.start, cursor.end));
+      }
+    }
+    return values;
+  }
+
+  private add(part: Part): void {
+    this.parts.push(part);
+    const { name, range } = part.description;
+    if (!range) return;
+    this.unfinished ??= new Map();
+    if (range.next === null) this.unfinished.delete(name);
+    else this.unfinished.set(name, range.next);
   }
 }

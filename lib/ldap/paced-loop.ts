@@ -1,16 +1,20 @@
 import { setImmediate } from "node:timers/promises";
 
 const MAX_BUSY_MS = 50;
+/** Reading the clock costs more than most steps do. */
+const STEPS_A_LOOK = 256;
+
+/** Items added to the list on the way are visited too. */
+export type PacedLoop = <T>(items: readonly T[], visit: (item: T, position: number) => void) => Promise<void>;
 
 /** Returns a loop that lets the event loop run now and then, so a job's heartbeat goes on through a large directory. */
-export function pacedLoop() {
+export function pacedLoop(): PacedLoop {
   let restedAt = performance.now();
   let steps = 0;
-  return async function forEachPaced<T>(items: Iterable<T>, visit: (item: T) => void): Promise<void> {
-    for (const item of items) {
-      visit(item);
-      // Reading the clock costs more than most steps do.
-      if (++steps % 256 !== 0 || performance.now() - restedAt < MAX_BUSY_MS) continue;
+  return async <T>(items: readonly T[], visit: (item: T, position: number) => void) => {
+    for (let position = 0; position < items.length; position++) {
+      visit(items[position] as T, position);
+      if (++steps % STEPS_A_LOOK !== 0 || performance.now() - restedAt < MAX_BUSY_MS) continue;
       await setImmediate();
       restedAt = performance.now();
     }

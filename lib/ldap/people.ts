@@ -19,7 +19,7 @@ export const isBadEntry = (read: SourcePerson | BadEntry): read is BadEntry => "
 
 /** The names that a posixGroup's memberUid may know this person by. */
 export function posixNames(entry: Entry, person: SourcePerson): string[] {
-  const uids = entry.texts("uid");
+  const uids = person.attributes.uid ?? entry.texts("uid");
   return uids.length > 0 ? uids.map((uid) => uid.trim()) : [person.username];
 }
 
@@ -75,15 +75,15 @@ export class PeopleReader {
     const bad = (cause: string): BadEntry => ({ externalId: externalId ?? null, name: entry.dn, cause });
     if (externalId === undefined) return bad(`It has no ${idAttribute}.`);
     if (ids.length > 1) return bad(`It has more than one ${idAttribute}.`);
-    const username = chooseUsername(entry.texts(this.username), entry.dn)?.trim();
+    const usernames = entry.texts(this.username);
+    const username = chooseUsername(usernames, entry.dn)?.trim();
     if (!username) return bad(`It has no ${usernameAttribute}.`);
     if (/\p{Cc}/u.test(username)) return bad(`Its ${usernameAttribute} holds a control character.`);
 
     const attributes: Attributes = {};
     for (const name of this.kept) {
-      const values = entry.texts(name);
-      // A copy has no spare capacity, which is most of the memory of a one-value array that was pushed to.
-      if (values.length > 0) attributes[name] = values.slice();
+      const values = name === this.username ? usernames : entry.texts(name);
+      if (values.length > 0) attributes[name] = values;
     }
     return {
       externalId,

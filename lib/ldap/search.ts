@@ -1,9 +1,10 @@
-import { type Filter, PagedResultsControl, SearchRequest, type SearchResponse } from "ldapts";
+import { type Filter, PagedResultsControl, type SearchResponse } from "ldapts";
 import { Problem } from "@/lib/model/errors";
 import type { LdapConnection } from "./connection";
-import { Entry } from "./entry";
+import type { Entry } from "./entry";
 import { RESULT, searchProblem } from "./failures";
 import { anyEntry } from "./filters";
+import { EntrySearch } from "./incoming";
 
 export interface Search {
   /** The part of the settings that a failure is blamed on. */
@@ -20,7 +21,13 @@ const MAX_EMPTY_PAGES = 1000;
 
 function requestFor({ baseDn, scope, filter, attributes }: Search, controls: PagedResultsControl[] = []) {
   // ldapts would otherwise ask the server to give up after ten seconds.
-  return new SearchRequest({ messageId: 0, baseDN: baseDn, scope, filter, attributes, controls, timeLimit: 0 });
+  return new EntrySearch({ messageId: 0, baseDN: baseDn, scope, filter, attributes, controls, timeLimit: 0 });
+}
+
+type Answer = SearchResponse & { entries: Entry[] };
+
+async function send(connection: LdapConnection, request: EntrySearch): Promise<Answer> {
+  return Object.assign(await connection.send(request), { entries: request.entries });
 }
 
 const unfinished = (connection: LdapConnection, what: string) =>
@@ -30,19 +37,24 @@ const unfinished = (connection: LdapConnection, what: string) =>
 async function fetchOtherRanges(connection: LdapConnection, search: Search, entry: Entry): Promise<void> {
   for (let range = entry.nextRange; range; range = entry.nextRange) {
     const [name, start] = range;
-    const asked = `${name};range=${start}-`;
-    const response = await connection.send(
-      requestFor({ ...search, baseDn: entry.dn, scope: "base", filter: anyEntry, attributes: [`${asked}*`] }),
+    const response = await send(
+      connection,
+      requestFor({
+        ...search,
+        baseDn: entry.dn,
+        scope: "base",
+        filter: anyEntry,
+        attributes: [`${name};range=${start}-*`],
+      }),
     );
-    const part = response.searchEntries[0]?.attributes.find(({ type }) => type.toLowerCase().startsWith(asked));
-    if (response.status === RESULT.success && part) entry.add(part);
+    const [rest] = response.entries;
+    if (response.status === RESULT.success && rest) entry.addRange(rest, name, start);
     const [nextName, nextStart = 0] = entry.nextRange ?? [];
     if (nextName === name && nextStart <= start) throw unfinished(connection, `the ${name} values of "${entry.dn}"`);
   }
 }
 
-async function entriesOf(connection: LdapConnection, search: Search, response: SearchResponse): Promise<Entry[]> {
-  const entries = response.searchEntries.map((found) => new Entry(found));
+async function entriesOf(connection: LdapConnection, search: Search, { entries }: Answer): Promise<Entry[]> {
   for (const entry of entries) if (entry.nextRange) await fetchOtherRanges(connection, search, entry);
   return entries;
 }
@@ -53,14 +65,14 @@ async function entriesOf(connection: LdapConnection, search: Search, response: S
  */
 export async function* searchPages(connection: LdapConnection, search: Search): AsyncGenerator<Entry[]> {
   const ask = (cookie?: Buffer) =>
-    connection.send(requestFor(search, [new PagedResultsControl({ value: { size: search.pageSize, cookie } })]));
-  let coming: Promise<SearchResponse> | null = ask();
+    send(connection, requestFor(search, [new PagedResultsControl({ value: { size: search.pageSize, cookie } })]));
+  let coming: Promise<Answer> | null = ask();
   let emptyPages = 0;
   for (let isFirst = true; coming; isFirst = false) {
-    const response: SearchResponse = await coming;
+    const response: Answer = await coming;
     if (response.status !== RESULT.success) throw searchProblem(response, search, connection.url);
     const paging = response.controls?.find((control) => control instanceof PagedResultsControl)?.value;
-    emptyPages = response.searchEntries.length === 0 ? emptyPages + 1 : 0;
+    emptyPages = response.entries.length === 0 ? emptyPages + 1 : 0;
     // A server that cannot page sends everything at once. One that began to page must say when it is done.
     if ((!paging && !isFirst) || emptyPages > MAX_EMPTY_PAGES) throw unfinished(connection, `"${search.baseDn}"`);
     const entries = await entriesOf(connection, search, response);
@@ -82,15 +94,15 @@ export async function searchAll(connection: LdapConnection, search: Search): Pro
 export async function searchSome(connection: LdapConnection, search: Search, limit: number): Promise<Entry[]> {
   const request = requestFor(search);
   request.sizeLimit = limit;
-  const response = await connection.send(request);
-  const reachedLimit = response.status === RESULT.sizeLimitExceeded && response.searchEntries.length >= limit;
+  const response = await send(connection, request);
+  const reachedLimit = response.status === RESULT.sizeLimitExceeded && response.entries.length >= limit;
   if (response.status !== RESULT.success && !reachedLimit) throw searchProblem(response, search, connection.url);
   return (await entriesOf(connection, search, response)).slice(0, limit);
 }
 
 /** The entry at `dn`, if this server holds it and it passes the search's filter. */
 export async function searchAt(connection: LdapConnection, search: Search, dn: string): Promise<Entry | undefined> {
-  const response = await connection.send(requestFor({ ...search, baseDn: dn, scope: "base" }));
+  const response = await send(connection, requestFor({ ...search, baseDn: dn, scope: "base" }));
   if (response.status === RESULT.noSuchObject || response.status === RESULT.referral) return undefined;
   if (response.status !== RESULT.success) throw searchProblem(response, search, connection.url);
   return (await entriesOf(connection, search, response))[0];
