@@ -6,6 +6,7 @@ import { Client, type SearchRequest, type SearchResponse } from "ldapts";
 import { Problem } from "@/lib/model/errors";
 import { isLdapsUrl, type LdapSettings } from "@/lib/model/ldap-settings";
 import { connectionProblem, isPassingFault, timedOut } from "./failures";
+import { readIncoming } from "./incoming";
 
 export type Endpoint = Pick<
   LdapSettings,
@@ -56,6 +57,7 @@ export class LdapConnection {
       createConnection: theOneSocket,
       createSecureConnection: (isLdapsUrl(url) ? theOneSocket : upgrade) as typeof tls.connect,
     });
+    readIncoming(this.client, url, () => this.destroy());
   }
 
   /** Connects, secures and runs `greet`, all within the connect time-out, so a hung server soon gives way. */
