@@ -2,7 +2,7 @@ import { defineConfig } from "@playwright/test";
 import { ensureBrowser } from "./e2e/servers/browser";
 
 // Workers load this file again, and inherit the answer.
-process.env.CHROMIUM_PATH = ensureBrowser();
+process.env.CHROMIUM_PATH = await ensureBrowser();
 
 // `npm run test:ad` selects the specs against Samba's Active Directory, which need root.
 const AD_SPECS = "*.ad.spec.ts";

@@ -1,15 +1,16 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { chromium } from "@playwright/test";
+import { unpackDebianPackages } from "@/lib/demo/debian-packages";
 
 const projectRoot = path.resolve(import.meta.dirname, "../..");
 const unpacked = path.join(projectRoot, ".cache/chromium");
 const unpackedLauncher = path.join(unpacked, "run");
-const debianPackages = ["--no-install-recommends", "chromium", "chromium-common", "fonts-liberation"];
+const debianPackages = ["chromium", "chromium-common", "fonts-liberation"];
 
 /** The path of a Chromium that runs here, fetching one if there is none. */
-export function ensureBrowser(): string {
+export async function ensureBrowser(): Promise<string> {
   const chosen = process.env.CHROMIUM_PATH;
   if (chosen) {
     if (!runs(chosen)) throw new Error(`CHROMIUM_PATH names ${chosen}, which does not run.`);
@@ -22,7 +23,7 @@ export function ensureBrowser(): string {
     if (browser) break;
     console.error("Fetching Chromium…");
     try {
-      fetchBrowser();
+      await fetchBrowser();
     } catch (error) {
       console.error((error as Error).message);
     }
@@ -49,23 +50,11 @@ function run(command: string, ...args: string[]): void {
 
 function installFromDebian(): void {
   run("apt-get", "-qq", "update");
-  run("apt-get", "-qq", "-o", "DPkg::Lock::Timeout=300", "install", ...debianPackages);
+  run("apt-get", "-qq", "-o", "DPkg::Lock::Timeout=300", "install", "--no-install-recommends", ...debianPackages);
 }
 
-/** Without root: apt keeps its lists in our cache, and downloads Chromium with whichever libraries are missing. */
-function unpackFromDebian(): void {
-  const work = `${unpacked}-download`;
-  const [lists, archives, files] = [`${work}/lists`, `${work}/archives`, `${work}/files`];
-  rmSync(work, { recursive: true, force: true });
-  for (const folder of [`${lists}/partial`, `${archives}/partial`, files]) mkdirSync(folder, { recursive: true });
-  const settings = [`Dir::State::Lists=${lists}`, `Dir::Cache=${work}`, "Debug::NoLocking=true"];
-  const apt = ["-qq", ...settings.flatMap((setting) => ["-o", setting])];
-  run("apt-get", ...apt, "update");
-  run("apt-get", ...apt, "install", "--download-only", "--reinstall", ...debianPackages);
-  for (const name of readdirSync(archives)) {
-    if (name.endsWith(".deb")) run("dpkg-deb", "--extract", path.join(archives, name), files);
-  }
-
+async function unpackFromDebian(): Promise<void> {
+  await unpackDebianPackages(unpacked, debianPackages);
   // Debian's own wrapper and font settings name system folders.
   const fonts =
     '<fontconfig><dir prefix="relative">usr/share/fonts</dir><cachedir prefix="xdg">fontconfig</cachedir></fontconfig>';
@@ -78,11 +67,8 @@ done
 export LD_LIBRARY_PATH FONTCONFIG_FILE="$here/fonts.conf"
 exec "$here/usr/lib/chromium/chromium" "$@"
 `;
-  writeFileSync(path.join(files, "fonts.conf"), fonts);
-  writeFileSync(path.join(files, "run"), launcher, { mode: 0o755 });
-  rmSync(unpacked, { recursive: true, force: true });
-  renameSync(files, unpacked);
-  rmSync(work, { recursive: true });
+  writeFileSync(path.join(unpacked, "fonts.conf"), fonts);
+  writeFileSync(unpackedLauncher, launcher, { mode: 0o755 });
 }
 
 function installFromPlaywright(): void {
