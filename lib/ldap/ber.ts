@@ -1,3 +1,5 @@
+import { type Span, viewOf } from "./spelling-table";
+
 export const TAG = {
   integer: 0x02,
   octets: 0x04,
@@ -18,8 +20,9 @@ const MAX_DEPTH = 16;
 export class MalformedMessage extends Error {}
 
 /** Walks the BER elements of `bytes` without copying them. Nothing it points at lies outside the limit given. */
-export class BerCursor {
+export class BerCursor implements Span {
   readonly bytes: Buffer;
+  readonly view: DataView;
   tag = 0;
   /** Where the content of the element last read begins and ends. */
   start = 0;
@@ -27,6 +30,7 @@ export class BerCursor {
 
   constructor(bytes: Buffer) {
     this.bytes = bytes;
+    this.view = viewOf(bytes);
   }
 
   /** Reads the tag and length at `at`; false if they run past `limit`. The content may not have arrived yet. */

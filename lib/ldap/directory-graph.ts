@@ -29,7 +29,8 @@ function addTo<T>(lists: Map<string, T[]>, key: string, item: T): void {
 export class DirectoryGraph {
   private readonly settings: LdapSettings;
   private readonly reader: PeopleReader;
-  private readonly forEach = pacedLoop();
+  private readonly pace = pacedLoop();
+  private readonly forEach = this.pace.forEach;
   private readonly people: SourcePerson[] = [];
   private readonly badEntries: BadEntry[] = [];
   private readonly groups: GroupNode[] = [];
@@ -60,7 +61,7 @@ export class DirectoryGraph {
     await this.forEach(entries, (entry) => {
       const position = this.addPerson(entry);
       if (position === null || this.settings.groups.membership !== "member-of") return;
-      for (const dn of entry.texts("memberof")) {
+      for (const dn of this.groupsByDn.findExact(entry, "memberof", (group) => group.people.push(position))) {
         groupDns.push(dn);
         members.push(position);
       }
@@ -69,7 +70,10 @@ export class DirectoryGraph {
   }
 
   async addGroups(entries: Entry[]): Promise<void> {
-    for (const entry of entries) await this.addGroup(entry);
+    for (const entry of entries) {
+      await this.addGroup(entry);
+      await this.pace.rest();
+    }
   }
 
   async finish(): Promise<DirectoryReading> {
@@ -139,7 +143,8 @@ export class DirectoryGraph {
     this.groupIds.add(group.externalId);
     this.groups.push(group);
 
-    await this.peopleByDn.findEach(entry.texts("member").concat(uniqueMemberDns(entry)), (person, memberDn) => {
+    const others = this.peopleByDn.findExact(entry, "member", (person) => group.people.push(person));
+    await this.peopleByDn.findEach(others.concat(uniqueMemberDns(entry)), (person, memberDn) => {
       if (person !== null) group.people.push(person);
       else if (this.settings.groups.nested) group.otherMemberDns.push(memberDn);
     });

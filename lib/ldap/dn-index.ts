@@ -1,54 +1,62 @@
 import { dnKey } from "@/lib/model/dn";
+import type { Entry } from "./entry";
 import type { PacedLoop } from "./paced-loop";
+import { SpellingTable } from "./spelling-table";
 
-/** Finds things by DN: as spelled first, which nearly always hits, and by meaning only on a miss. */
+/**
+ * Finds things by DN: as spelled first, which nearly always hits, and by meaning only on a miss.
+ * Add everything before the first look-up.
+ */
 export class DnIndex<T> {
   private readonly forEach: PacedLoop;
+  private readonly spellings = new SpellingTable();
+  private readonly dns: string[] = [];
+  private readonly values: T[] = [];
   /** Null remembers a miss, so that no spelling is parsed twice. */
   private readonly bySpelling = new Map<string, T | null>();
   /** Null where the server tells apart two names that mean the same, as a third spelling could be either. */
-  private byMeaning: Map<string, T | null> | undefined;
+  private readonly byMeaning = new Map<string, T | null>();
 
   constructor(forEach: PacedLoop) {
     this.forEach = forEach;
   }
 
-  /** False if the DN was there already. Add everything before the first `findEach`. */
+  /** False if the DN was there already. */
   add(dn: string, value: T): boolean {
-    if (this.bySpelling.has(dn)) return false;
-    this.bySpelling.set(dn, value);
+    if (!this.spellings.add(dn)) return false;
+    this.dns.push(dn);
+    this.values.push(value);
     return true;
   }
 
-  /** Calls `visit` once for each DN, in no set order, with null for one that names nothing here. */
-  async findEach(dns: string[], visit: (found: T | null, dn: string, position: number) => void): Promise<void> {
-    const missed: number[] = [];
-    await this.forEach(dns, (dn, position) => {
-      const known = this.bySpelling.get(dn);
-      if (known === undefined) missed.push(position);
-      else visit(known, dn, position);
-    });
-    if (missed.length === 0) return;
-    const byMeaning = this.byMeaning ?? (await this.indexMeanings());
-    await this.forEach(missed, (position) => {
-      const dn = dns[position] as string;
-      let found = this.bySpelling.get(dn);
-      if (found === undefined) {
-        const key = dnKey(dn);
-        found = key === null ? null : (byMeaning.get(key) ?? null);
-        this.bySpelling.set(dn, found);
-      }
-      visit(found, dn, position);
+  /** Visits what the attribute's values name letter for letter, without decoding them. Returns the other values. */
+  findExact(entry: Entry, attribute: string, visit: (found: T) => void): string[] {
+    return entry.textsNotTaken(attribute, (value) => {
+      const number = this.spellings.numberOf(value);
+      if (number !== -1) visit(this.values[number] as T);
+      return number !== -1;
     });
   }
 
-  private async indexMeanings(): Promise<Map<string, T | null>> {
-    const byMeaning = new Map<string, T | null>();
-    await this.forEach([...this.bySpelling.keys()], (dn) => {
-      const key = dnKey(dn);
-      if (key !== null) byMeaning.set(key, byMeaning.has(key) ? null : (this.bySpelling.get(dn) ?? null));
-    });
-    this.byMeaning = byMeaning;
-    return byMeaning;
+  /** Calls `visit` for each DN, with null for one that names nothing here. */
+  async findEach(dns: string[], visit: (found: T | null, dn: string, position: number) => void): Promise<void> {
+    if (dns.length === 0) return;
+    if (this.bySpelling.size === 0) await this.forEach(this.dns, (dn, at) => this.index(dn, this.values[at] as T));
+    await this.forEach(dns, (dn, position) => visit(this.find(dn), dn, position));
+  }
+
+  private index(dn: string, value: T): void {
+    this.bySpelling.set(dn, value);
+    const key = dnKey(dn);
+    if (key !== null) this.byMeaning.set(key, this.byMeaning.has(key) ? null : value);
+  }
+
+  private find(dn: string): T | null {
+    const known = this.bySpelling.get(dn);
+    if (known !== undefined) return known;
+    const key = dnKey(dn);
+    const found = key === null ? null : (this.byMeaning.get(key) ?? null);
+    this.bySpelling.set(dn, found);
+    return found;
   }
 }

@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { type AttributeDescription, descriptionAt } from "./attribute-description";
 import { type BerCursor, MalformedMessage, TAG } from "./ber";
+import type { Span } from "./spelling-table";
 
 /** An attribute's values, still encoded. */
 interface Part {
@@ -92,16 +93,31 @@ export class Entry {
     return all ?? [];
   }
 
+  /** Offers each value to `take` still encoded, and decodes only those that it turns down. */
+  textsNotTaken(name: string, take: (value: Span) => boolean): string[] {
+    const texts: string[] = [];
+    this.forEachValue(name, (cursor) => {
+      const text = take(cursor) ? null : textAt(cursor);
+      if (text !== null) texts.push(text);
+    });
+    return texts;
+  }
+
   bytes(name: string): Buffer[] {
     const values: Buffer[] = [];
+    this.forEachValue(name, ({ bytes, start, end }) => values.push(bytes.subarray(start, end)));
+    return values;
+  }
+
+  private forEachValue(name: string, visit: (cursor: BerCursor) => void): void {
     for (const { description, cursor, start, end } of this.parts) {
       if (description.name !== name) continue;
-      for (let at = start; at < end; at = cursor.end) {
+      for (let at = start; at < end; ) {
         cursor.read(at, end);
-        values.push(cursor.bytes.subarray(cursor.start, cursor.end));
+        at = cursor.end;
+        visit(cursor);
       }
     }
-    return values;
   }
 
   private add(part: Part): void {

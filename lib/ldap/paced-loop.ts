@@ -7,16 +7,21 @@ const STEPS_A_LOOK = 256;
 /** Items added to the list on the way are visited too. */
 export type PacedLoop = <T>(items: readonly T[], visit: (item: T, position: number) => void) => Promise<void>;
 
-/** Returns a loop that lets the event loop run now and then, so a job's heartbeat goes on through a large directory. */
-export function pacedLoop(): PacedLoop {
+/** Lets the event loop run now and then, so a job's heartbeat goes on through a large directory. */
+export function pacedLoop(): { forEach: PacedLoop; rest(): Promise<void> } {
   let restedAt = performance.now();
   let steps = 0;
-  return async <T>(items: readonly T[], visit: (item: T, position: number) => void) => {
+  /** Only if it is time to. */
+  async function rest(): Promise<void> {
+    if (performance.now() - restedAt < MAX_BUSY_MS) return;
+    await setImmediate();
+    restedAt = performance.now();
+  }
+  async function forEach<T>(items: readonly T[], visit: (item: T, position: number) => void): Promise<void> {
     for (let position = 0; position < items.length; position++) {
       visit(items[position] as T, position);
-      if (++steps % STEPS_A_LOOK !== 0 || performance.now() - restedAt < MAX_BUSY_MS) continue;
-      await setImmediate();
-      restedAt = performance.now();
+      if (++steps % STEPS_A_LOOK === 0) await rest();
     }
-  };
+  }
+  return { forEach, rest };
 }
