@@ -1,4 +1,4 @@
-import { type Document, type ErrorCode, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from "yaml";
+import { Document, type ErrorCode, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
 import { Problem } from "@/lib/model/errors";
 import { decodeUnicode } from "./decode";
 
@@ -12,10 +12,15 @@ export interface YamlFile {
   lineOf(path: Path): number;
 }
 
+// These include every fault for which the parser quotes the text, since that may be a password.
 const PLAIN_MESSAGES: Partial<Record<ErrorCode, string>> = {
   TAG_RESOLVE_FAILED: "Put a value that starts with ! in quotes",
   MULTIPLE_DOCS: "A second document starts here, and a file holds only one",
   MULTILINE_IMPLICIT_KEY: "Expected “key: value”, with an ordinary space after the colon",
+  UNEXPECTED_TOKEN: "Something here is out of place. Check the indentation, brackets and quotes",
+  BAD_DQ_ESCAPE: "Between double quotes, write a backslash twice",
+  BAD_SCALAR_START: "Put a value that starts with a sign in quotes",
+  BAD_DIRECTIVE: "A line cannot start with %",
   DUPLICATE_KEY: "This key is given twice",
   RESOURCE_EXHAUSTION: "This is nested too deeply",
 };
@@ -37,8 +42,16 @@ export function readYaml(bytes: Uint8Array, numericKeys: readonly string[]): Yam
     throw new Problem("invalid", `Line ${line}: ${PLAIN_MESSAGES[error.code] ?? error.message}.`);
   }
 
+  const anchors = new Set<string | undefined>();
   visit(document, {
+    Collection: (_key, node) => void anchors.add(node.anchor),
+    Alias(_key, node) {
+      if (anchors.has(node.source)) return;
+      const { line } = lineCounter.linePos(node.range?.[0] ?? 0);
+      throw new Problem("invalid", `Line ${line}: This alias has no anchor. Put a value that starts with * in quotes.`);
+    },
     Scalar(_key, node, ancestors) {
+      anchors.add(node.anchor);
       const parent = ancestors.at(-1);
       const key = parent && "key" in parent && isScalar(parent.key) ? String(parent.key.value) : "";
       const numeric = numericKeys.includes(key);
@@ -52,6 +65,22 @@ export function readYaml(bytes: Uint8Array, numericKeys: readonly string[]): Yam
   } catch (cause) {
     throw new Problem("invalid", `The file's aliases cannot be followed: ${(cause as Error).message}.`);
   }
+}
+
+/** Text that `readYaml` gives back as it was. Lists of plain values, and whatever `inline` picks, take one line. */
+export function writeYaml(value: unknown, inline: (path: string) => boolean): string {
+  // Quoting for YAML 1.1 as well keeps `no` and `1_000` text for other tools.
+  const document = new Document(value, { aliasDuplicateObjects: false, compat: "yaml-1.1" });
+  visit(document, {
+    Scalar(_key, node) {
+      if (node.value === "<<") node.type = "QUOTE_DOUBLE";
+    },
+    Collection(_key, node, ancestors) {
+      const keys = ancestors.flatMap((each) => ("key" in each ? String(each.key) : []));
+      node.flow = isSeq(node) ? node.items.every(isScalar) : inline(keys.join("."));
+    },
+  });
+  return document.toString({ lineWidth: 0 });
 }
 
 function offsetOf(document: Document, path: Path): number {

@@ -1,9 +1,12 @@
+import { loadHolders } from "@/lib/db/load-accounts";
 import { type Path, readYaml, type YamlFile } from "@/lib/files/yaml";
-import { type Change, type ShownChange, show } from "@/lib/model/change";
+import type { Change, ShownChange } from "@/lib/model/change";
 import { isProblem, Problem } from "@/lib/model/errors";
-import { nameKey } from "@/lib/model/names";
+import { nameKey, quote } from "@/lib/model/names";
 import { parse } from "@/lib/model/parse";
+import type { Access } from "@/lib/model/permissions";
 import { same } from "@/lib/model/same";
+import { someOf } from "@/lib/model/some-of";
 import { transact } from "../commit/transact";
 import type { Transaction } from "../commit/transaction";
 import type { Context } from "../context";
@@ -11,8 +14,10 @@ import { allLockOuts, settingsChanges } from "../protection/edit";
 import { storedSecret } from "../sources/connection";
 import { requireReachOverDirectory } from "../sources/same-people";
 import * as entries from "./entries";
+import { readable } from "./readable";
 import { scheduleEntry } from "./schedule-entry";
 import { type Config, configSchema, NUMERIC_KEYS } from "./schema";
+import { sourceKeepingSecret } from "./unset-secret";
 
 export interface ConfigResult {
   changes: ShownChange[];
@@ -25,10 +30,32 @@ interface Options {
   env: entries.SecretAccess["env"];
 }
 
+/** Says where in the input the entry at this path, and the field at fault, came from. */
+export type Locate = (entryPath: Path, field: string | undefined) => string;
+
 /** Carries a dry run's result out of the transaction that it undoes. */
-class DryRun extends Error {
-  constructor(readonly result: ConfigResult) {
+class DryRun<Result> extends Error {
+  constructor(readonly result: Result) {
     super("A dry run");
+  }
+}
+
+/** A dry run does all that a run does, and is then rolled back. */
+export async function transactOrRehearse<Result>(
+  context: Context,
+  access: Access,
+  dryRun: boolean,
+  work: (transaction: Transaction) => Promise<Result>,
+): Promise<Result> {
+  try {
+    return await transact(context, access, async (transaction) => {
+      const result = await work(transaction);
+      if (dryRun) throw new DryRun(result);
+      return result;
+    });
+  } catch (error) {
+    if (error instanceof DryRun) return error.result;
+    throw error;
   }
 }
 
@@ -40,35 +67,44 @@ export async function applyConfig(
 ): Promise<ConfigResult> {
   const file = readYaml(bytes, NUMERIC_KEYS);
   if (file.value === null) throw new Problem("invalid", "The file is empty. It starts with version: 1.");
-  const config = await located(file, [], () => parse(configSchema, file.value));
-  try {
-    return await transact(context, ["view-console"], async (transaction) => {
-      const changes: ShownChange[] = [];
-      const stored = (sourceId: string) => storedSecret({ ...context, db: transaction.db }, sourceId);
-      for (const [path, plan] of steps(transaction, config, { keys: context.keys, env, stored })) {
-        await located(file, path, async () => {
-          const planned = (await plan()).filter((change) => !same(change.before, change.after));
-          for (const change of planned) await requireReachOverDirectory(transaction, change);
-          await transaction.commit(planned);
-          changes.push(...planned.map(show));
-        });
-      }
-      const waiting = changes.filter((change) => change.kind === "profile.submit");
-      const warnings = waiting.map((change) => `“${change.target.name}” waits for a review, and is not live yet.`);
-      const result = { changes, warnings: [...warnings, ...(config.protection ? await allLockOuts(transaction) : [])] };
-      if (dryRun) throw new DryRun(result);
-      return result;
+  return transactOrRehearse(context, ["view-console"], dryRun, (transaction) =>
+    commitConfig(context, transaction, file.value, { env, locate: (path, field) => placeInFile(file, path, field) }),
+  );
+}
+
+/** Commits a config value, whatever it was read from, with the rights of the transaction's actor. */
+export async function commitConfig(
+  context: Context,
+  transaction: Transaction,
+  value: unknown,
+  { env, locate }: Pick<Options, "env"> & { locate: Locate },
+): Promise<ConfigResult> {
+  const config = await located(locate, [], () => parse(configSchema, value));
+  const changes: ShownChange[] = [];
+  const warnings: string[] = [];
+  const stored = (sourceId: string) => storedSecret({ ...context, db: transaction.db }, sourceId);
+  for (const [path, plan] of steps(transaction, config, { keys: context.keys, env, stored }, warnings)) {
+    await located(locate, path, async () => {
+      const planned = (await plan()).filter((change) => !same(change.before, change.after));
+      for (const change of planned) await requireReachOverDirectory(transaction, change);
+      await transaction.commit(planned);
+      changes.push(...planned.map((change) => readable(change, transaction.site)));
     });
-  } catch (error) {
-    if (error instanceof DryRun) return error.result;
-    throw error;
   }
+  for (const { kind, target } of changes)
+    if (kind === "profile.submit") warnings.push(`${quote(target.name)} waits for a review, and is not live yet.`);
+  return { changes, warnings: [...warnings, ...(config.protection ? await allLockOuts(transaction) : [])] };
 }
 
 type Step = [Path, () => Change[] | Promise<Change[]>];
 
 /** In the order that lets each entry name what came before it. Each is planned only when its turn comes. */
-function* steps(transaction: Transaction, config: Config, secrets: entries.SecretAccess): Generator<Step> {
+function* steps(
+  transaction: Transaction,
+  config: Config,
+  secrets: entries.SecretAccess,
+  warnings: string[],
+): Generator<Step> {
   const site = () => transaction.site;
   const { guard, requireReview, ...plainSettings } = config.settings ?? {};
   const { defaultBypass, defaults, autoProtect, roles, users, bypasses, sourceBypasses } = config.protection ?? {};
@@ -80,7 +116,7 @@ function* steps(transaction: Transaction, config: Config, secrets: entries.Secre
   for (const [index, entry] of (config.roles ?? []).entries())
     yield [["roles", index], () => entries.roleEntry(site(), entry)];
   for (const [index, { schedule, ...entry }] of (config.sources ?? []).entries()) {
-    yield [["sources", index], () => entries.sourceEntry(site(), entry, secrets)];
+    yield [["sources", index], () => sourceKeepingSecret(site(), entry, secrets, warnings)];
     if (schedule !== undefined)
       yield [["sources", index, "schedule"], () => scheduleEntry(site(), entry.name, schedule)];
   }
@@ -112,32 +148,57 @@ function* steps(transaction: Transaction, config: Config, secrets: entries.Secre
       ([name, row]): Step => [["protection", key, name], () => planOnce(name.trim(), row)],
     );
   };
+  yield [["protection"], () => requireAccounts(transaction, { users, bypasses })];
   yield* each("roles", roles, (name, list) => entries.roleProtectionEntry(site(), name, list));
   yield* each("users", users, (name, row) => entries.userProtectionEntry(transaction, name, row));
   yield* each("bypasses", bypasses, (name, row) => entries.bypassEntry(transaction, name, row));
   yield* each("sourceBypasses", sourceBypasses, (name, row) => entries.sourceBypassEntry(site(), name, row));
 }
 
-async function located<Result>(file: YamlFile, entryPath: Path, work: () => Result | Promise<Result>): Promise<Result> {
+/** Names all the missing accounts at once, as an export from another site may have many. */
+async function requireAccounts({ db }: Transaction, sections: Record<string, object | null | undefined>): Promise<[]> {
+  const named = Object.entries(sections).flatMap(([key, rows]) =>
+    Object.keys(rows ?? {}).map((name) => ({ key, name })),
+  );
+  const held = await loadHolders(
+    db,
+    "username",
+    named.map(({ name }) => nameKey(name.trim())),
+  );
+  const missing = named.filter(({ name }) => !held.has(nameKey(name.trim())));
+  const [first] = missing;
+  if (!first) return [];
+  const names = someOf([...new Set(missing.map(({ name }) => quote(name)))], 10);
+  const advice = "A config file creates no accounts: sync or import them first, or leave their rules out.";
+  throw new Problem("not-found", `There is no account called ${names}. ${advice}`, `${first.key}.${first.name}`);
+}
+
+async function located<Result>(locate: Locate, entryPath: Path, work: () => Result | Promise<Result>): Promise<Result> {
   try {
     return await work();
   } catch (error) {
-    if (!isProblem(error)) throw error;
-    const path = [...entryPath, ...keyInFile(file, entryPath, error.field)];
-    const key = path
-      .map((part) => (typeof part === "number" ? `[${part}]` : `.${part}`))
-      .join("")
-      .slice(1);
     // The same error goes on, so that a refusal is still recorded as one.
-    error.message = `Line ${file.lineOf(path)}${key && `, ${key}`}: ${error.message}`;
+    if (isProblem(error)) error.message = `${locate(entryPath, error.field)}: ${error.message}`;
     throw error;
   }
+}
+
+function placeInFile(file: YamlFile, entryPath: Path, field: string | undefined): string {
+  const path = [...entryPath, ...keyInFile(file, entryPath, field)];
+  const key = path
+    .map((part) => (typeof part === "number" ? `[${part}]` : `.${part}`))
+    .join("")
+    .slice(1);
+  return `Line ${file.lineOf(path)}${key && `, ${key}`}`;
 }
 
 /** A field as services name it, turned into the keys that the file spells it with. */
 function keyInFile(file: YamlFile, entryPath: Path, field: string | undefined): Path {
   const at = (path: Path) =>
     path.reduce<unknown>((value, key) => (value as Record<string, unknown> | undefined)?.[key], file.value);
+  // A username may hold dots, or be all digits.
+  const rule = entryPath.join() === "protection" && /^(users|bypasses)\.(.*)$/.exec(field ?? "");
+  if (rule) return rule.slice(1);
   const inEntry = entryPath.length > 0 ? field?.replace(/^(value\.)?(settings\.)?(definition\.)?/, "") : field;
   const path = (inEntry?.split(".") ?? []).map((part) => (/^\d+$/.test(part) ? Number(part) : part));
   if (inEntry === "secret") return [at([...entryPath, "type"]) === "oidc" ? "clientSecret" : "bindPassword"];

@@ -1,0 +1,121 @@
+import type { Db } from "@/lib/db/client";
+import { loadSite } from "@/lib/db/load-site";
+import { writeYaml } from "@/lib/files/yaml";
+import { byName } from "@/lib/model/by-name";
+import { quote } from "@/lib/model/names";
+import type { ProfileRow } from "@/lib/model/profile";
+import { PROTECTIONS } from "@/lib/model/protections";
+import { roleValue } from "@/lib/model/role";
+import { needsSecret } from "@/lib/model/source";
+import type { ProfileState, Site, SourceState } from "@/lib/model/world";
+import type { Context } from "../context";
+import { requireAccess } from "../permission";
+import { SECRET_KEYS } from "./entries";
+import { withNames } from "./readable";
+
+export interface ConfigExport {
+  config: unknown;
+  /** What the file leaves out. */
+  notes: string[];
+}
+
+/** All that `config apply` can set, as of one moment. Each secret becomes the name of a variable. */
+export async function exportConfig(
+  context: Context,
+  { withoutAccounts }: { withoutAccounts?: boolean | undefined } = {},
+): Promise<ConfigExport> {
+  await requireAccess(context, ["view-console"]);
+  const [site, accounts] = await context.db.$transaction(
+    async (db) => [await loadSite(db), withoutAccounts ? {} : await accountRules(db)] as const,
+    { isolationLevel: "RepeatableRead", maxWait: 60_000, timeout: 600_000 },
+  );
+  const { defaultBypass, protectionDefaults, autoProtect, ...settings } = site.settings;
+  const [roles, profiles] = [[...site.roles.values()], [...site.profiles.values()]];
+  // Directories come first, because other sources name them.
+  const isDirectory = (source: SourceState) => Number(source.value.type === "ldap");
+  const sources = [...site.sources.values()].sort((first, second) => isDirectory(second) - isDirectory(first));
+  const variables = new Set<string>();
+  const config = {
+    version: 1,
+    settings: withNames(settings, site),
+    roles: roles.map((role) => withNames(roleValue(role), site)),
+    sources: sources.map((source) => withNames(sourceEntry(source, variables), site)),
+    profiles: profiles.flatMap((profile) => profileEntry(profile, site)),
+    protection: {
+      defaultBypass,
+      defaults: protectionDefaults,
+      autoProtect,
+      roles: byName(roles.filter((role) => role.protections.length > 0).map((role) => [role.name, role.protections])),
+      ...accounts,
+      sourceBypasses: byName(sources.map((source) => [source.value.name, everyCell(source.bypass)])),
+    },
+  };
+  const drafted = profiles.filter(({ live, newest }) => live?.number !== newest?.number);
+  return { config, notes: drafted.map(({ name }) => `The draft of ${quote(name)} is not live, and is left out.`) };
+}
+
+const ONE_LINE =
+  /^(protection\.(users|bypasses|sourceBypasses)\..|profiles\.rows$|sources\.(attributeMap|bindPassword|clientSecret)$|settings\.profileFields$)/;
+
+export const configText = (config: unknown): string => writeYaml(config, (path) => ONE_LINE.test(path));
+
+/** Root and sources start with cells filled in, so their empty ones have to be spelled out. */
+const everyCell = (row: Partial<Record<string, string>>) =>
+  Object.fromEntries(PROTECTIONS.map((protection) => [protection, row[protection] ?? null]));
+
+async function accountRules(db: Db) {
+  const accounts = await db.account.findMany({
+    where: { OR: [{ isRoot: true }, { protection: { isNot: null } }, { bypass: { isNot: null } }] },
+    select: { username: true, isRoot: true, protection: true, bypass: true },
+    orderBy: { usernameKey: "asc" },
+  });
+  const section = (key: "protection" | "bypass") =>
+    byName(
+      accounts.flatMap((account): [string, unknown][] => {
+        const row = account[key]?.cells as Record<string, string> | undefined;
+        if (account.isRoot) return [[account.username, row ? everyCell(row) : null]];
+        return row ? [[account.username, row]] : [];
+      }),
+    );
+  return { users: section("protection"), bypasses: section("bypass") };
+}
+
+function variableFor(sourceName: string, ending: string, taken: Set<string>): string {
+  const words =
+    sourceName
+      .normalize("NFKD")
+      .replace(/\p{M}/gu, "")
+      .toUpperCase()
+      .match(/[A-Z0-9]+/g) ?? [];
+  const stem = [...words, ending].join("_").replace(/^(?=\d)/, "SOURCE_");
+  let variable = stem;
+  for (let number = 2; taken.has(variable); number++) variable = `${stem}_${number}`;
+  taken.add(variable);
+  return variable;
+}
+
+function sourceEntry({ value, schedule }: SourceState, variables: Set<string>) {
+  const { name, type, settings, ...common } = value;
+  const secretKey = needsSecret(value) && SECRET_KEYS[type];
+  const ending = type === "ldap" ? "BIND_PASSWORD" : "CLIENT_SECRET";
+  const { type: _kind, ...timing } = schedule ?? {};
+  return {
+    name,
+    type,
+    ...common,
+    ...settings,
+    ...(secretKey && { [secretKey]: { env: variableFor(name, ending, variables) } }),
+    ...(type === "ldap" && { schedule: schedule && timing }),
+  };
+}
+
+function profileEntry({ name, sourceId, live }: ProfileState, site: Site) {
+  if (!live) return [];
+  const { rows, ...options } = live.definition;
+  const rowEntry = ({ match, value, target, roleId }: ProfileRow) => ({
+    [match]: value,
+    ...(roleId && { role: site.roles.get(roleId)?.name }),
+    ...(target === "from-match" && { fromMatch: true }),
+  });
+  return [withNames({ name, sourceId, ...options, rows: rows.map(rowEntry) }, site)];
+}

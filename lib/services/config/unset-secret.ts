@@ -1,0 +1,26 @@
+import type { Change } from "@/lib/model/change";
+import { quote } from "@/lib/model/names";
+import type { Site } from "@/lib/model/world";
+import { isRepointed } from "@/lib/rules/judge/sources";
+import { SECRET_KEYS, type SecretAccess, sourceEntry, sourceNamed } from "./entries";
+import { secretSchema } from "./schema";
+
+/** An export names a variable for each secret. While that is unset the stored secret stays, unless the source moves. */
+export async function sourceKeepingSecret(
+  site: Site,
+  entry: Parameters<typeof sourceEntry>[1],
+  secrets: SecretAccess,
+  warnings: string[],
+): Promise<Change[]> {
+  const present = sourceNamed(site, entry.name);
+  const key = present?.hasSecret && SECRET_KEYS[present.value.type];
+  const given = key && secretSchema.safeParse(entry[key]).data;
+  if (present && key && typeof given === "object" && given && !secrets.env[given.env]) {
+    const changes = await sourceEntry(site, { ...entry, [key]: undefined }, secrets);
+    if (!changes.some((change) => change.kind === "source.update" && isRepointed(present.value, change.after))) {
+      warnings.push(`${given.env} is not set, so ${quote(present.value.name)} keeps its stored secret.`);
+      return changes;
+    }
+  }
+  return sourceEntry(site, entry, secrets);
+}
