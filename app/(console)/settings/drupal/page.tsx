@@ -1,0 +1,17 @@
+import { DrupalImportForm } from "@/components/drupal/import-form";
+import { Page } from "@/components/ui/layout";
+import { consolePage } from "@/lib/auth/page";
+import { IMPORTING_DRUPAL } from "@/lib/model/drupal";
+
+export const metadata = { title: "Import from Drupal" };
+
+export default consolePage(IMPORTING_DRUPAL, () => (
+  <Page
+    title="Import from Drupal"
+    about="Carries over servers, mappings and protections from Drupal or Backdrop. You see every change before it is made."
+    back={{ href: "/settings", label: "Settings" }}
+    narrow
+  >
+    <DrupalImportForm />
+  </Page>
+));

@@ -1,0 +1,99 @@
+"use client";
+
+import { useMutation } from "@tanstack/react-query";
+import { useState } from "react";
+import { Button, ButtonLink, Spinner } from "@/components/ui/button";
+import { fetchJson } from "@/components/ui/fetch-json";
+import { Section } from "@/components/ui/layout";
+import { Notice } from "@/components/ui/notice";
+import { useHydrated } from "@/components/ui/use-hydrated";
+import { checkDrupalLimits } from "@/lib/model/drupal";
+import { count } from "@/lib/model/names";
+import type { DrupalImport } from "@/lib/services/drupal/import";
+import { Changes, Omissions } from "./outcome";
+
+interface Chosen {
+  files: File[];
+  writeBack: boolean;
+}
+
+/** The files stay in the browser and are sent for each step, so the server keeps no password between them. */
+async function send({ files, ...options }: Chosen & { previewed?: string }): Promise<DrupalImport> {
+  checkDrupalLimits(files.map((file) => file.size));
+  const body = new FormData();
+  for (const file of files) body.append("file", file);
+  body.set("options", JSON.stringify(options));
+  return fetchJson("/api/console/drupal", { method: "POST", body, headers: { "X-Roleward-Upload": "1" } });
+}
+
+export function DrupalImportForm() {
+  const [chosen, setChosen] = useState<Chosen>({ files: [], writeBack: false });
+  const preview = useMutation({ mutationFn: send });
+  const apply = useMutation({ mutationFn: send });
+  const choose = (next: Chosen) => {
+    setChosen(next);
+    apply.reset();
+    if (next.files.length > 0) preview.mutate(next);
+    else preview.reset();
+  };
+  const locked = !useHydrated() || apply.isPending;
+  const [outcome, error] = [apply.data ?? preview.data, apply.error ?? preview.error];
+
+  return (
+    <div className="space-y-4">
+      <Section
+        title="Files"
+        about="Exports of LDAP, Authorization, User Protect, CAS Roles and Simple LDAP, with the role files and a list of users (uid, name). Choose them all at once."
+        actions={preview.isPending && <Spinner />}
+      >
+        <input
+          type="file"
+          multiple
+          aria-label="Files to import"
+          disabled={locked}
+          className="block w-full file:me-3 file:min-h-8 file:cursor-pointer file:rounded-md file:border file:border-edge/50 file:px-3 file:font-medium"
+          onChange={({ target }) => choose({ ...chosen, files: [...(target.files ?? [])] })}
+        />
+        <label className="flex min-h-6 items-center gap-2">
+          <input
+            type="checkbox"
+            checked={chosen.writeBack}
+            disabled={locked}
+            onChange={({ target }) => choose({ ...chosen, writeBack: target.checked })}
+          />
+          Let Roleward write to the directory, if Simple LDAP did
+        </label>
+      </Section>
+      {outcome && (
+        <>
+          {outcome.warnings.length > 0 && (
+            <Notice tone="warn" title="Check these">
+              <ul className="list-disc space-y-1 ps-4 [overflow-wrap:anywhere]">
+                {[...new Set(outcome.warnings)].map((warning) => (
+                  <li key={warning}>{warning}</li>
+                ))}
+              </ul>
+            </Notice>
+          )}
+          <Changes changes={outcome.changes} applied={apply.isSuccess} />
+          <Omissions omissions={outcome.omissions} />
+        </>
+      )}
+      {error && <Notice tone="bad">{error.message}</Notice>}
+      {apply.isSuccess && <Notice tone="good">{count(apply.data.changes.length, "change")} applied.</Notice>}
+      <div className="flex flex-wrap gap-2">
+        {apply.isSuccess && <ButtonLink href="/sources">Go to Sources</ButtonLink>}
+        {error && <Button onClick={() => choose(chosen)}>Preview again</Button>}
+        {outcome && outcome.changes.length > 0 && !error && !apply.isSuccess && (
+          <Button
+            look="primary"
+            busy={apply.isPending}
+            onClick={() => apply.mutate({ ...chosen, previewed: outcome.fingerprint })}
+          >
+            Apply {count(outcome.changes.length, "change")}
+          </Button>
+        )}
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,78 @@
+import { Problem } from "@/lib/model/errors";
+import { templateError } from "../template";
+import { type Draft, EVERY_NAME } from "./draft";
+import type { Names } from "./names";
+import { mapOf, type Settings, textOf } from "./values";
+
+/** The server of the CAS module's variables, or else the one that the site already has. */
+function casSource(draft: Draft, variables: Settings): string {
+  const present = [...draft.site.sources.values()].flatMap(({ value }) => (value.type === "cas" ? value : []));
+  const host = variables.text("cas_server");
+  if (host === "") {
+    if (present[0] && present.length === 1) return present[0].name;
+    throw new Problem(
+      "invalid",
+      "Nothing says which CAS server they are for. Export cas_server, cas_port and cas_uri with them.",
+    );
+  }
+  const port = variables.number("cas_port") ?? 443;
+  const url =
+    `https://${host}${port === 443 ? "" : `:${port}`}/${variables.text("cas_uri").replace(/^\//, "")}`.replace(
+      /\/$/,
+      "",
+    );
+  const known = present.find(({ settings }) => settings.url.replace(/\/$/, "") === url);
+  if (!known) draft.addSource({ name: "cas", type: "cas", url });
+  return known?.name ?? "cas";
+}
+
+export function translateCas(draft: Draft, variables: Settings, names: Names): void {
+  const source = casSource(draft, variables);
+  const template = variables.text("cas_roles_roles");
+  if (template !== "") {
+    const behaviour = variables.text("cas_roles_behavior", "2");
+    const error = /^[012]$/.test(behaviour) ? templateError(template) : "cas_roles_behavior is not 0, 1 or 2.";
+    if (error) throw new Problem("invalid", error);
+    draft.addProfile({
+      name: "cas-roles",
+      source,
+      template,
+      missingIsEmpty: true,
+      revoke: "exclusive",
+      createRoles: behaviour === "1",
+      runs: variables.on("cas_roles_sync_every_login", true) ? "always" : "on-creation",
+      requireMatchToCreate: variables.on("cas_roles_require_a_role_create"),
+      requireMatchToSignIn: variables.on("cas_roles_require_a_role_login"),
+      rows: behaviour === "2" ? patternRows(draft, variables, names) : [EVERY_NAME],
+    });
+    if (
+      behaviour !== "2" &&
+      (variables.on("cas_roles_require_a_role_create") || variables.on("cas_roles_require_a_role_login"))
+    )
+      draft.warnings.push(
+        "“cas-roles” requires a match, and any value of its template is one, whether or not it names a role.",
+      );
+  }
+  for (const key of variables.unread().filter((each) => each.startsWith("cas_roles_"))) {
+    variables.get(key);
+    draft.omit(
+      variables.file,
+      key,
+      template === ""
+        ? "cas_roles_roles is empty, so no roles were mapped."
+        : "It has no effect with this cas_roles_behavior.",
+    );
+  }
+  draft.omitUnread(variables);
+}
+
+/** A role whose pattern is blank is left alone, as is one that no row names. */
+const patternRows = (draft: Draft, variables: Settings, names: Names) =>
+  Object.entries(mapOf(variables.get("cas_roles_relations")))
+    .filter(([, pattern]) => textOf(pattern) !== "")
+    .flatMap(
+      ([role, pattern]) =>
+        draft.attempt(variables.file, `The pattern for ${role}`, () =>
+          draft.row("regex", textOf(pattern), names.role(role)),
+        ) ?? [],
+    );

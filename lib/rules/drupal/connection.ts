@@ -1,0 +1,36 @@
+import { Problem } from "@/lib/model/errors";
+import { quote } from "@/lib/model/names";
+import type { Draft } from "./draft";
+import type { Settings } from "./values";
+
+/** PHP takes a host, a whole URL, or several of either with spaces between. */
+export function addresses(hosts: string, port: number | undefined, encryption: string) {
+  if (hosts === "") throw new Problem("invalid", "It names no host.");
+  const urls = hosts.split(/\s+/).map((host) => {
+    const url = (host.includes("://") ? host : `${encryption === "ssl" ? "ldaps" : "ldap"}://${host}`).replace(
+      /\/$/,
+      "",
+    );
+    // PHP ignores the port beside a URL, so the form's default is often left there.
+    const leftOver = port === 389 && host.startsWith("ldaps:");
+    return /:\d+$/.test(url) || !port || leftOver ? url : `${url}:${port}`;
+  });
+  return {
+    url: urls[0],
+    failoverUrls: urls.slice(1),
+    startTls: encryption === "tls" && !urls.every((url) => url.startsWith("ldaps:")),
+  };
+}
+
+/** Many sites keep the password in settings.php, where no export finds it. */
+export function serviceAccount(draft: Draft, settings: Settings, source: string, prefix = "") {
+  const [bindDn, secret] = [settings.text(`${prefix}binddn`), settings.get(`${prefix}bindpw`)];
+  // Not trimmed, as a password may end in a space.
+  const bindPassword = typeof secret === "object" || secret === undefined ? "" : String(secret);
+  if (bindDn === "") return { bindDn };
+  if (bindPassword !== "") return { bindDn, bindPassword };
+  if (draft.presentSource(source)?.hasSecret) return {};
+  const why = `The file has no password for it, so ${quote(source)} is added switched off. Enter both in its settings.`;
+  draft.omit(settings.file, `The service account ${bindDn}`, why);
+  return { enabled: false };
+}

@@ -1,0 +1,45 @@
+import { Problem } from "@/lib/model/errors";
+import { isAttributeName } from "@/lib/model/ldap-filter";
+import { nameKey } from "@/lib/model/names";
+import { parse } from "@/lib/model/parse";
+import { type ProfileField, settingsSchema } from "@/lib/model/settings";
+import type { Draft } from "./draft";
+import { mapOf, type Settings, textOf, textsOf } from "./values";
+
+/** `#field_country[iso2]` is the sub-field `country.iso2`. */
+function fieldPath(given: string, fields: ProfileField[]): string {
+  const [, name = "", column] = /^#?(?:field_)?(\w+)(?:\[(\w+)\])?$/.exec(given) ?? [];
+  if (/^(name|mail|pass|uid)$/.test(given))
+    throw new Problem("invalid", `${given} is part of the account, not a profile field.`);
+  const subField = column === "value" ? undefined : column;
+  let field = fields.find(({ key }) => nameKey(key) === nameKey(name));
+  if (!field) {
+    const label = name.replaceAll("_", " ").replace(/^./, (first) => first.toUpperCase());
+    field = { key: name, label, multiple: subField !== undefined };
+    parse(settingsSchema.shape.profileFields, [...fields, field]);
+    fields.push(field);
+  }
+  return subField ? `${field.key}.${subField}` : field.key;
+}
+
+/** The attribute map, and the profile fields that have to be added for it. */
+export function translateAttributeMap(draft: Draft, settings: Settings, writes: boolean) {
+  const present = draft.site.settings.profileFields;
+  let fields = present;
+  const attributeMap = Object.values(mapOf(settings.get("simple_ldap_user_attribute_map"))).flatMap((item) => {
+    const { backdrop, drupal, ldap } = mapOf(item);
+    const [parts, attribute] = [textsOf(backdrop ?? drupal), textOf(ldap)];
+    const entry = draft.attempt(settings.file, `Mapping ${parts.join(" + ")} to ${attribute}`, () => {
+      if (parts.length === 0 || !isAttributeName(attribute))
+        throw new Problem("invalid", "It needs a field and an attribute.");
+      if (parts.length > 1 && !writes)
+        throw new Problem("invalid", "Joined fields only go to the directory, and write-back is off.");
+      const grown = [...fields];
+      const field = parts.map((part) => fieldPath(part, grown)).join(" + ");
+      fields = grown;
+      return { field, attribute, direction: parts.length > 1 ? "outbound" : writes ? "both" : "inbound" };
+    });
+    return entry ?? [];
+  });
+  return { attributeMap, newFields: fields.slice(present.length) };
+}

@@ -1,0 +1,76 @@
+import { byName } from "@/lib/model/by-name";
+import type { DrupalDocument, Omission } from "@/lib/model/drupal";
+import { Problem } from "@/lib/model/errors";
+import { count, quote } from "@/lib/model/names";
+import { someOf } from "@/lib/model/some-of";
+import { translateProfile } from "./authorization";
+import { translateCas } from "./cas-roles";
+import { type Destination, Draft } from "./draft";
+import { translateServer } from "./ldap-server";
+import { Names, roleIdOf } from "./names";
+import { translateSimpleLdap } from "./simple-ldap";
+import { sortFiles } from "./sort-files";
+import { UserProtect } from "./user-protect";
+
+export interface Translation {
+  /** What a config file would hold. It has the bind passwords, so it is never shown. */
+  config: ReturnType<typeof configOf>;
+  omissions: Omission[];
+  warnings: string[];
+}
+
+export function translateDrupal(
+  documents: readonly DrupalDocument[],
+  site: Destination,
+  { writeBack }: { writeBack: boolean },
+): Translation {
+  const sorted = sortFiles(documents);
+  const { ignored, servers, simpleLdap, cas } = sorted;
+  if (ignored.length === documents.length)
+    throw new Problem(
+      "invalid",
+      `Nothing here is an export of LDAP, Authorization, User Protect, CAS Roles or Simple LDAP: ${someOf(ignored, 5) || "there are no files"}.`,
+    );
+  const [draft, names] = [new Draft(site), new Names(sorted)];
+
+  for (const role of sorted.roles)
+    draft.attempt(role.file, "The role", () => draft.addRole(names.role(roleIdOf(role))));
+  for (const row of sorted.roleRows)
+    draft.attempt(row.file, `The role ${quote(row.text("name"))}`, () => draft.addRole(names.role(row.text("rid"))));
+  for (const server of servers) draft.attempt(server.file, "The server", () => translateServer(draft, server));
+  if (simpleLdap)
+    draft.attempt(simpleLdap.file, "Simple LDAP's settings", () => translateSimpleLdap(draft, simpleLdap, writeBack));
+  if (cas) draft.attempt(cas.file, "The CAS settings", () => translateCas(draft, cas, names));
+  for (const profile of sorted.profiles)
+    draft.attempt(profile.file, "The profile", () => translateProfile(draft, profile, names, servers));
+  new UserProtect(draft, names).translate(sorted);
+
+  if (sorted.userRows.length > 0)
+    draft.warnings.push(
+      "The users export only turns uids into usernames. Accounts and their roles come from a sync or from Import users.",
+    );
+  if (ignored.length > 0)
+    draft.omit(
+      someOf(ignored, 10),
+      count(ignored.length, "file"),
+      "Not an export of LDAP, Authorization, User Protect, CAS Roles or Simple LDAP.",
+    );
+  return { config: configOf(draft), omissions: draft.omissions, warnings: draft.warnings };
+}
+
+function configOf(draft: Draft) {
+  const { fields, sources, profiles, site } = draft;
+  return {
+    version: 1,
+    settings: fields.length > 0 ? { profileFields: [...site.settings.profileFields, ...fields] } : {},
+    roles: [...draft.roles.values()],
+    sources,
+    profiles,
+    protection: {
+      ...draft.defaults,
+      roles: byName([...draft.roleProtections]),
+      users: byName([...draft.users]),
+      bypasses: byName([...draft.bypasses]),
+    },
+  };
+}

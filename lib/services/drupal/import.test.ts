@@ -1,0 +1,55 @@
+import { expect, test } from "vitest";
+import { BIND_PASSWORD, DRUPAL_SITE, filesOf, profile } from "@/e2e/fixtures/drupal";
+import { newSite } from "@/e2e/fixtures/site";
+import { exportConfig } from "../config/export";
+import { storedSecret } from "../sources/connection";
+import { importDrupal } from "./import";
+
+const run = (context, options = {}, contents = DRUPAL_SITE) =>
+  importDrupal(context, filesOf(contents), { dryRun: false, writeBack: false, ...options });
+
+test("the preview changes nothing, is what is then applied, and never shows the password", async () => {
+  const site = await newSite();
+  await site.addUser("Ines");
+  const before = await exportConfig(site.root);
+  const preview = await run(site.root, { dryRun: true });
+  expect(await exportConfig(site.root)).toEqual(before);
+
+  const applied = await run(site.root, { previewed: preview.fingerprint });
+  expect((await exportConfig(site.root)).config).toMatchObject({
+    profiles: [{ name: "campus_roles", source: "campus", rows: [{ equals: "editors", role: "editor" }] }],
+    protection: { defaultBypass: [], roles: { editor: ["email"] }, users: { Ines: { cancel: "protect" } } },
+  });
+  expect(await storedSecret(site.root, await site.sourceId("campus"))).toBe(BIND_PASSWORD);
+  const shown = JSON.stringify([preview, applied, await site.history()], (_, each) =>
+    typeof each === "bigint" ? 0 : each,
+  );
+  expect(shown).not.toContain(BIND_PASSWORD.trim());
+  expect((await run(site.root)).changes).toEqual([]);
+});
+
+test("a preview that no longer holds applies nothing", async () => {
+  const site = await newSite();
+  const { fingerprint } = await run(site.root, { dryRun: true });
+  await site.addUser("ines");
+  await expect(run(site.root, { previewed: fingerprint })).rejects.toMatchObject({ code: "stale" });
+  expect(await site.db.source.count()).toBe(0);
+});
+
+test("it has only the rights of whoever imports", async () => {
+  const site = await newSite();
+  const permissions = ["administer-sources", "administer-roles", "edit-mappings"];
+  await site.configure({ roles: [{ name: "directory-team", permissions }] });
+  const [auditor, team] = [await site.addUser("audra", ["auditor"]), await site.addUser("tom", ["directory-team"])];
+  await expect(run(auditor, { dryRun: true })).rejects.toMatchObject({ code: "forbidden" });
+  await expect(run(team)).rejects.toThrow(/^The protection defaults: .*administer-protections/);
+  const escalating = {
+    "s.yml": DRUPAL_SITE["ldap_servers.server.campus.yml"],
+    "p.yml": profile([["it", "administrator"]]),
+  };
+  await expect(run(team, {}, escalating)).rejects.toMatchObject({
+    code: "forbidden",
+    message: expect.stringMatching(/^The profile “campus_roles”: /),
+  });
+  expect(await site.db.source.count()).toBe(0);
+});
