@@ -5,9 +5,10 @@ import { isProblem } from "@/lib/model/errors";
 import { EXPORT_FORMATS } from "@/lib/model/history";
 import { auditCheckpoint, auditExport, auditVerify } from "./commands/audit";
 import { check } from "./commands/check";
-import { configApply } from "./commands/config";
+import { configApply, registerConfigExport } from "./commands/config";
 import { demo } from "./commands/demo";
 import { usersExport, usersImport } from "./commands/import";
+import { registerImportDrupal } from "./commands/import-drupal";
 import { jobsList, jobsUndo } from "./commands/jobs";
 import { profilesTry } from "./commands/profiles";
 import { recover } from "./commands/recover";
@@ -35,6 +36,8 @@ config
   .description("create or update what the file names")
   .option(...DRY_RUN)
   .action(configApply);
+registerConfigExport(config);
+registerImportDrupal(program);
 
 program
   .command("sync <source>")
