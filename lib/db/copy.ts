@@ -29,27 +29,14 @@ interface CopyConnection {
   sendCopyFail(message: string): void;
 }
 
-const PIECE = 32 * 1024;
+export const pieceOf = (lines: readonly string[]): Buffer => Buffer.from(`${lines.join("\n")}\n`);
 
 /** Adds rows within `db`'s transaction. `target` is a table with its columns, written in code. */
-export function copyInto<Row>(
-  db: Db,
-  target: string,
-  rows: readonly Row[],
-  lineOf: (row: Row) => string,
-): Promise<void> {
-  if (rows.length === 0) return Promise.resolve();
+export function copyPieces(db: Db, target: string, pieces: Iterable<Buffer>): Promise<void> {
   return new Promise((resolve, reject) => {
     const handleCopyInResponse = (connection: CopyConnection) => {
       try {
-        let piece = "";
-        for (const row of rows) {
-          piece += `${lineOf(row)}\n`;
-          if (piece.length < PIECE) continue;
-          connection.sendCopyFromChunk(Buffer.from(piece));
-          piece = "";
-        }
-        connection.sendCopyFromChunk(Buffer.from(piece));
+        for (const piece of pieces) connection.sendCopyFromChunk(piece);
         connection.endCopyFrom();
       } catch (error) {
         connection.sendCopyFail(String(error));
@@ -58,6 +45,21 @@ export function copyInto<Row>(
     const query = new Query(`COPY ${target} FROM STDIN`, (error) => (error ? reject(error) : resolve()));
     connectionOf(db).query(Object.assign(query, { handleCopyInResponse }));
   });
+}
+
+const ROWS_A_PIECE = 100;
+
+export async function copyInto<Row>(
+  db: Db,
+  target: string,
+  rows: readonly Row[],
+  lineOf: (row: Row) => string,
+): Promise<void> {
+  function* pieces() {
+    for (let start = 0; start < rows.length; start += ROWS_A_PIECE)
+      yield pieceOf(rows.slice(start, start + ROWS_A_PIECE).map(lineOf));
+  }
+  if (rows.length > 0) await copyPieces(db, target, pieces());
 }
 
 /** COPY takes no parameters, so an id has to be written into its query. */

@@ -7,7 +7,7 @@ export type Sql = Prisma.Sql;
 /** JSON that PostgreSQL accepts, whatever a directory or a file put in it. */
 export function toJson(value: unknown): string {
   const text = JSON.stringify(value);
-  if (!text.includes("\\u0000") && !text.includes("\\ud")) return text;
+  if (!text.includes("\\u")) return text;
   return JSON.stringify(value, (_key, each) => (typeof each === "string" ? storable(each) : each));
 }
 

@@ -1,8 +1,9 @@
+import { setImmediate } from "node:timers/promises";
 import { type Actor, actorId } from "@/lib/model/actor";
 import { type ShownChange, targetTypeOf } from "@/lib/model/change";
 import { CHAIN_START, ENTRY_COLUMNS, entryLine, lineHash } from "../audit-chain";
 import type { Db } from "../client";
-import { copyInto } from "../copy";
+import { copyPieces, pieceOf } from "../copy";
 import { toJson } from "../sql";
 
 export interface NewEntry {
@@ -23,9 +24,20 @@ const json = (value: unknown) => (value === null || value === undefined ? null :
 // PostgreSQL gives a uuid back in lower case, and the hash must cover what comes back.
 const uuid = (value: string | null | undefined) => value?.toLowerCase() ?? null;
 
-/** The caller holds the write lock, which is what keeps the chain in one line. */
-export async function appendEntries(db: Db, key: Buffer, entries: readonly NewEntry[], by: Attribution): Promise<void> {
-  if (entries.length === 0) return;
+const SLICE = 200;
+
+/**
+ * The caller holds the write lock, which is what keeps the chain in one line. `writeChanges` writes what the entries
+ * describe; they are hashed while the database is busy with that.
+ */
+export async function appendEntries(
+  db: Db,
+  key: Buffer,
+  entries: readonly NewEntry[],
+  by: Attribution,
+  writeChanges?: () => Promise<void>,
+): Promise<void> {
+  if (entries.length === 0) return writeChanges?.();
   // Time never runs backwards along the chain, so a date can be turned into a position.
   const [head] = await db.$queryRaw<{ seq: bigint | null; hash: string | null; at: Date }[]>`
     SELECT last.seq, encode(last.hash, 'hex') AS hash, greatest(last.at, clock_timestamp()) AS at
@@ -35,7 +47,7 @@ export async function appendEntries(db: Db, key: Buffer, entries: readonly NewEn
   const at = (head?.at ?? new Date()).toISOString();
 
   const [author, jobId] = [uuid(actorId(by.actor)), uuid(by.jobId)];
-  await copyInto(db, `audit_entry (${ENTRY_COLUMNS}, hash)`, entries, ({ change, refused, rule, bypassed }) => {
+  const chain = ({ change, refused, rule, bypassed }: NewEntry) => {
     const line = entryLine({
       seq: ++seq,
       at,
@@ -59,5 +71,19 @@ export async function appendEntries(db: Db, key: Buffer, entries: readonly NewEn
     });
     hash = lineHash(key, hash, line);
     return `${line}\t\\\\x${hash}`;
-  });
+  };
+  const chainAll = async () => {
+    const pieces: Buffer[] = [];
+    for (let start = 0; start < entries.length; start += SLICE) {
+      // Each pause lets the next of those statements be sent.
+      if (start > 0) await setImmediate();
+      pieces.push(pieceOf(entries.slice(start, start + SLICE).map(chain)));
+    }
+    return pieces;
+  };
+  // Both are waited for even if one fails, so that no statement is sent after the rollback.
+  const [written, chained] = await Promise.allSettled([writeChanges?.(), chainAll()]);
+  if (written.status === "rejected") throw written.reason;
+  if (chained.status === "rejected") throw chained.reason;
+  await copyPieces(db, `audit_entry (${ENTRY_COLUMNS}, hash)`, chained.value);
 }

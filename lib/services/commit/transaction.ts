@@ -75,14 +75,20 @@ export class Transaction {
 
     const accepted = judged.flatMap((item) => item.accepted);
     const by = { actor: this.context.actor, personId: authority.type === "person" ? authority.id : null };
-    await apply(
-      this.db,
-      accepted.map((each) => each.change),
-      world,
-      by,
-    );
     const entries = judged.flatMap((item) => [...item.accepted, ...item.refused.flatMap(refusalEntries)]);
-    await this.record(entries, authority.type === "source" ? authority.id : undefined);
+    const attribution = {
+      actor: by.actor,
+      jobId: this.jobId,
+      sourceId: authority.type === "source" ? authority.id : undefined,
+    };
+    await appendEntries(this.db, this.context.keys.history, entries, attribution, () =>
+      apply(
+        this.db,
+        accepted.map((each) => each.change),
+        world,
+        by,
+      ),
+    );
     this.site = { ...this.site, settings: world.settings };
     return judged;
   }

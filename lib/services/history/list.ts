@@ -1,9 +1,9 @@
-import { allOf, containing, direction, listOf, type Sql, sql } from "@/lib/db/sql";
+import { allOf, containing, direction, type Sql, sql } from "@/lib/db/sql";
 import type { Channel } from "@/lib/model/actor";
 import type { EntryKind, TargetType } from "@/lib/model/change";
 import { ENTRY_KINDS } from "@/lib/model/describe";
 import { type HistoryEntry, type HistoryFilter, type HistoryQuery, KIND_GROUPS } from "@/lib/model/history";
-import { type Page, paged } from "@/lib/model/listing";
+import { nearestEnd, type Page, paged } from "@/lib/model/listing";
 import type { Context } from "../context";
 import { type JobView, jobView } from "../jobs/list";
 import { requireAccess } from "../permission";
@@ -19,7 +19,7 @@ export function historyCondition(filter: HistoryFilter): Sql {
     role && sql`(role_id = ${role}::uuid OR target_id = ${role}::uuid)`,
     source && sql`(source_id = ${source}::uuid OR target_id = ${source}::uuid)`,
     job && sql`job_id = ${job}::uuid`,
-    kind && sql`kind IN ${listOf(kinds, "text")}`,
+    kind && sql`kind = ANY(${kinds}::text[])`,
     channel && sql`channel = ${channel}`,
     outcome && (outcome === "refused" ? sql`outcome = 'refused'` : sql`outcome = 'done'`),
     from && sql`at >= ${from}::timestamptz`,
@@ -48,11 +48,13 @@ export async function listHistory(context: Context, query: HistoryQuery): Promis
   const [counted] = await db.$queryRaw<
     { total: number }[]
   >`SELECT count(*)::int AS total FROM audit_entry WHERE ${condition}`;
+  const total = counted?.total ?? 0;
 
-  return paged(query, counted?.total ?? 0, async ({ skip, take }) => {
-    const order = direction(query.order !== "asc");
+  return paged(query, total, async (window) => {
+    const { backwards, offset, limit } = nearestEnd(window, total);
+    const order = direction((query.order !== "asc") !== backwards);
     const picked = await db.$queryRaw<{ seq: bigint }[]>`
-      SELECT seq FROM audit_entry WHERE ${condition} ORDER BY seq ${order} OFFSET ${skip} LIMIT ${take}`;
+      SELECT seq FROM audit_entry WHERE ${condition} ORDER BY seq ${order} OFFSET ${offset} LIMIT ${limit}`;
     const rows = await db.auditEntry.findMany({
       where: { seq: { in: picked.map((row) => row.seq) } },
       orderBy: { seq: query.order ?? "desc" },

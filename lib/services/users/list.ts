@@ -3,7 +3,7 @@ import { loadRoles, loadSources } from "@/lib/db/load-site";
 import { direction, type Sql, sql } from "@/lib/db/sql";
 import type { Fields, Status } from "@/lib/model/account";
 import type { Ref } from "@/lib/model/change";
-import { type Page, paged, type UserFilter, type UserQuery } from "@/lib/model/listing";
+import { nearestEnd, type Page, paged, type UserFilter, type UserQuery } from "@/lib/model/listing";
 import { PROTECTIONS, type Protection } from "@/lib/model/protections";
 import { AUTHENTICATED_ID, isPrivileged } from "@/lib/model/role";
 import type { AccountState, Site } from "@/lib/model/world";
@@ -63,11 +63,9 @@ export async function listUsers(context: Context, query: UserQuery): Promise<Pag
   await requireAccess(context, ["view-console"]);
   const condition = userCondition(query);
   const [total, rules] = await Promise.all([countAccounts(context.db, condition), loadRules(context)]);
-  return paged(query, total, async ({ skip, take }) => {
-    // Pages in the second half are read from the far end, so the last is as quick as the first.
-    const fromEnd = skip > total / 2;
-    const [offset, limit] = fromEnd ? [Math.max(0, total - skip - take), Math.min(take, total - skip)] : [skip, take];
-    const way = direction((query.order === "desc") !== fromEnd);
+  return paged(query, total, async (window) => {
+    const { backwards, offset, limit } = nearestEnd(window, total);
+    const way = direction((query.order === "desc") !== backwards);
     const column = SORT_COLUMNS.get(query.sort);
     const order = column ? sql`${column} ${way}, a.username_key ${way}` : sql`a.username_key ${way}`;
     const ids = sql`SELECT a.id FROM account a WHERE ${condition} ORDER BY ${order} OFFSET ${offset} LIMIT ${limit}`;
@@ -75,7 +73,7 @@ export async function listUsers(context: Context, query: UserQuery): Promise<Pag
       context.db,
       sql`SELECT * FROM account a WHERE id IN (${ids}) ORDER BY ${order}`,
     );
-    return (fromEnd ? accounts.reverse() : accounts).map((account) => userRow(account, rules));
+    return (backwards ? accounts.reverse() : accounts).map((account) => userRow(account, rules));
   });
 }
 
