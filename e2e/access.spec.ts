@@ -20,6 +20,15 @@ const PUBLIC = {
   "GET /api/sign-in/start": "It sends the browser to a CAS or OpenID Connect server.",
   "GET /api/sign-in/[type]/[host]": "The ticket or code that the browser brings back is the proof.",
   "POST /api/sign-in/[type]/[host]": "The sign-in server reports a sign-out, and its ticket or token is the proof.",
+  "GET /api/forward-auth": "It answers 401 to the signed-out, and tells anyone else only about themselves.",
+  "GET /api/forward-auth/authorize": "It sends the signed-out to sign in.",
+  "GET /api/forward-auth/callback": "The code that the browser brings back is the proof.",
+  ...Object.fromEntries(
+    ["GET", "POST", "PUT", "PATCH", "DELETE"].map((method) => [
+      `${method} /api/v1/[[...path]]`,
+      "It takes tokens, not sessions; lib/api tries each operation.",
+    ]),
+  ),
   signInAction: "The password is the proof.",
   setUpAction: "The one-time token is the proof.",
   redeemLinkAction: "The one-time token is the proof.",
@@ -32,6 +41,7 @@ const OWN_ACCOUNT = {
   linkOwnIdentityAction: "It takes no account, and links to the caller's own.",
   unlinkOwnIdentityAction: "It takes no account, and unlinks from the caller's own.",
   closeSessionAction: "People end their own sign-ins.",
+  revokeTokenAction: "People revoke their own tokens.",
   updateAccountAction: "People edit their own account.",
   cancelAccountAction: "People cancel their own account.",
   unlinkIdentityAction: "People unlink their own identities.",

@@ -56,7 +56,7 @@ test("a file is matched, previewed and applied, and its failures are downloaded 
   await expect(page.getByRole("table", { name: "Columns" })).toContainText("zoë");
   await expect(page.getByRole("main")).not.toContainText("tulip");
   await page.getByLabel("Contact holds").selectOption("email");
-  await expectAccessible(page);
+  expect(await accessibilityFaults(page)).toEqual([]);
   await button(page, "Preview import").click();
 
   await expect(page.getByRole("list", { name: "Changes" })).toContainText("There is no role called “porter”.");
@@ -136,7 +136,7 @@ test("an auditor finds who changed what, who held a role, and proves it", async 
     "person0editorProfile “roles”, row 1 (equals editors) matched “editors”.",
   );
   await expect(page.getByText("1 in all")).toBeVisible();
-  await expectAccessible(page);
+  expect(await accessibilityFaults(page)).toEqual([]);
 
   await page.getByRole("link", { name: "Proof" }).click();
   const checkpoint = await downloaded(page, "Download one");

@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { List, type ListProps } from "@/components/table/list";
 import { Badge } from "@/components/ui/badge";
 import { EmptyState } from "@/components/ui/layout";
-import { Link } from "@/components/ui/link";
+import { Link, withQuery } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
 import { CHANNEL_LABELS } from "@/lib/model/actor";
 import { differences, inWords } from "@/lib/model/describe";
@@ -64,6 +64,18 @@ function Entry({ entry }: { entry: HistoryRow }) {
           </Fact>
           {change.reason && <Fact label="Why">{change.reason}</Fact>}
           {rule && <Fact label="Deciding rule">{rule}</Fact>}
+          {entry.approvals.length > 0 && <Fact label="Approval">{entry.approvals.join(" ")}</Fact>}
+          {entry.targetType === "account" && change.target.id && (
+            <Fact label="Account">
+              <Link href={`/history?target=${change.target.id}`} className="link">
+                Its whole history
+              </Link>
+              {" · "}
+              <Link href={withQuery("/history/as-of", { account: change.target.id, at: entry.at })} className="link">
+                Its roles at that moment
+              </Link>
+            </Fact>
+          )}
           {jobId && (
             <Fact label="Job">
               <Link href={`/history?job=${jobId}`} className="link">

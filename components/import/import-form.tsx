@@ -43,7 +43,7 @@ export function ImportForm({ fields }: { fields: ProfileField[] }) {
           aria-label="File to import"
           accept=".csv,.tsv,.txt,.xlsx"
           disabled={!hydrated}
-          className="block w-full file:me-3 file:min-h-8 file:cursor-pointer file:rounded-md file:border file:border-edge/50 file:px-3 file:font-medium"
+          className="file-input"
           onChange={({ target }) => target.files?.[0] && choose({ file: target.files[0] })}
         />
         {chosen && (error || encoding) && (

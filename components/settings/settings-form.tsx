@@ -3,7 +3,7 @@
 import { Plus, Trash2 } from "lucide-react";
 import { useFieldArray } from "react-hook-form";
 import { Button } from "@/components/ui/button";
-import { CheckboxField, TextField } from "@/components/ui/fields";
+import { CheckboxField, LinesField, TextField } from "@/components/ui/fields";
 import { Form, FormActions, Submit, useActionForm } from "@/components/ui/form";
 import { Section } from "@/components/ui/layout";
 import { LockReason } from "@/components/ui/notice";
@@ -11,7 +11,7 @@ import { saveSettingsAction } from "@/lib/actions/protection";
 import type { Permission } from "@/lib/model/permissions";
 import { SETTING_PERMISSIONS, type Settings, saveSettingsInput } from "@/lib/model/settings";
 
-type Shown = Pick<Settings, "profileFields" | "requireReview" | "guard">;
+type Shown = Pick<Settings, "profileFields" | "requireReview" | "guard" | "applications">;
 
 export function SettingsForm({ settings, permissions }: { settings: Shown; permissions: Permission[] }) {
   const form = useActionForm({
@@ -72,6 +72,17 @@ export function SettingsForm({ settings, permissions }: { settings: Shown; permi
           <TextField name="after.guard.windowHours" label="Counting the last (hours)" type="number" />
         </fieldset>
         {guardLock && <LockReason>{guardLock}</LockReason>}
+      </Section>
+      <Section
+        title="Applications behind a proxy"
+        about="Forward auth sends people back, once signed in, only to these addresses."
+      >
+        <LinesField
+          name="after.applications"
+          label="Allowed addresses"
+          lock={lockOf("applications")}
+          help="One to a line, such as https://wiki.example.org."
+        />
       </Section>
       {[fieldsLock, guardLock, reviewLock].includes(null) && (
         <FormActions>

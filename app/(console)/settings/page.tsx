@@ -6,8 +6,8 @@ import { getSettings } from "@/lib/services/protection/matrices";
 export const metadata = { title: "Settings" };
 
 export default consolePage(["view-console"], async ({ context, permissions }) => {
-  const { profileFields, requireReview, guard } = await getSettings(context);
-  const settings = { profileFields, requireReview, guard };
+  const { profileFields, requireReview, guard, applications } = await getSettings(context);
+  const settings = { profileFields, requireReview, guard, applications };
   return (
     <Page title="Settings" narrow>
       <SettingsForm key={JSON.stringify(settings)} settings={settings} permissions={[...permissions]} />

@@ -1,7 +1,7 @@
 import { loadSettings } from "@/lib/db/load-site";
 import { csvFile } from "@/lib/files/write-csv";
 import { fieldValues } from "@/lib/model/account";
-import { joinList } from "@/lib/model/import-columns";
+import { joinList, matchColumns } from "@/lib/model/import-columns";
 import type { JobRequests } from "@/lib/model/job";
 import type { UserFilter } from "@/lib/model/listing";
 import { count } from "@/lib/model/names";
@@ -23,7 +23,15 @@ export async function* usersCsv(
   onRow?: (user: UserRow) => void,
 ): AsyncGenerator<string> {
   const { profileFields } = await loadSettings(context.db);
-  const header = ["username", "email", "status", "roles", ...profileFields.map((field) => field.key)];
+  const header = [
+    "username",
+    "email",
+    "status",
+    "roles",
+    ...profileFields.map(({ key }) =>
+      matchColumns([key], profileFields).targets[0] === `field:${key}` ? key : `field:${key}`,
+    ),
+  ];
   yield* csvFile(header, streamUsers(context, filter), (user) => {
     onRow?.(user);
     const fields = profileFields.map(({ key, multiple }) =>
