@@ -1,0 +1,72 @@
+import { dnKey } from "@/lib/model/dn";
+import { nameKey } from "@/lib/model/names";
+import { type OutwardFacts, UNSETTLED, writableSources } from "@/lib/model/outward";
+import { isPrivileged } from "@/lib/model/role";
+import { pairKey, type Site } from "@/lib/model/world";
+import { compileProfile } from "@/lib/rules/mapping/evaluate";
+import { timeLimit } from "@/lib/sandbox/time-limit";
+import type { Db } from "./client";
+import { listOf } from "./sql";
+
+/** Undefined, at no cost, while every source is read-only. */
+export async function loadOutwardFacts(
+  db: Db,
+  site: Site,
+  accountIds: Iterable<string>,
+): Promise<OutwardFacts | undefined> {
+  const sources = writableSources(site);
+  if (sources.length === 0) return undefined;
+  const coming = await db.$queryRaw<{ source: string; account: string }[]>`
+    SELECT source_id::text AS source, account_id::text AS account FROM outbox_entry
+    WHERE account_id IN ${listOf(accountIds, "uuid")} AND kind = 'directory.create' AND state IN ${listOf(UNSETTLED, "text")}`;
+  const related = await db.sourceGroup.findMany({
+    where: {
+      sourceId: { in: sources.map((source) => source.id) },
+      OR: [{ parents: { isEmpty: false } }, { formerDns: { isEmpty: false } }],
+    },
+  });
+  const keyOf = (sourceId: string, dn: string) => pairKey(sourceId, dnKey(dn) ?? dn);
+  let relatives: Map<string, string[]> | undefined;
+
+  const reach = remembering((sourceId, group) => {
+    relatives ??= new Map(related.map((row) => [keyOf(row.sourceId, row.dn), [...row.formerDns, ...row.parents]]));
+    const reached = new Set([group]);
+    for (const dn of reached) for (const other of relatives.get(keyOf(sourceId, dn)) ?? []) reached.add(other);
+    return [...reached];
+  });
+  return {
+    sources,
+    coming: new Map(coming.map((row) => [pairKey(row.source, row.account), true])),
+    reach,
+    rolesVia: remembering((sourceId, group) => rolesGivenFor(site, sourceId, reach(sourceId, group))),
+  };
+}
+
+function remembering<Value>(find: (sourceId: string, group: string) => Value) {
+  const known = new Map<string, Value>();
+  return (sourceId: string, group: string): Value => {
+    const value = known.get(pairKey(sourceId, group)) ?? find(sourceId, group);
+    known.set(pairKey(sourceId, group), value);
+    return value;
+  };
+}
+
+function rolesGivenFor(site: Site, sourceId: string, groups: string[]): ReturnType<OutwardFacts["rolesVia"]> {
+  const given = { roleIds: [] as string[], fromMatch: false };
+  for (const profile of site.profiles.values()) {
+    const definition = profile.live?.definition;
+    if (profile.sourceId !== sourceId || !definition?.enabled) continue;
+    const member = { name: "", groups, attributes: { memberof: groups } };
+    const evaluation = compileProfile(profile, definition, timeLimit).evaluate(member);
+    // A profile that reads groups and cannot be evaluated could give any of its roles.
+    const unknown = definition.template === "" ? definition.rows.map((row) => ({ row, output: "" })) : [];
+    for (const { row, output } of evaluation.known ? evaluation.matches : unknown) {
+      if (row.roleId) given.roleIds.push(row.roleId);
+      if (row.target !== "from-match") continue;
+      const role = [...site.roles.values()].find(({ name }) => nameKey(name) === nameKey(output.trim()));
+      if (role && !isPrivileged(role)) given.roleIds.push(role.id);
+      given.fromMatch ||= !role && definition.createRoles;
+    }
+  }
+  return given;
+}

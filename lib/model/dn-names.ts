@@ -1,0 +1,16 @@
+import { dnKey, escapeDnValue, parseDn, type Rdn } from "./dn";
+
+export const sameDn = (left: string, right: string): boolean => (dnKey(left) ?? left) === (dnKey(right) ?? right);
+
+export const rdnText = (rdn: Rdn): string => rdn.map(({ type, value }) => `${type}=${escapeDnValue(value)}`).join("+");
+
+export const childDn = (type: string, value: string, parent: string): string =>
+  `${rdnText([{ type, value }])},${parent}`;
+
+/** The DN with another first part, under the same parent. */
+export const withRdn = (dn: string, rdn: Rdn): string => [rdn, ...(parseDn(dn) ?? []).slice(1)].map(rdnText).join(",");
+
+export const isUnder = (dn: string, baseDn: string): boolean => {
+  const [own, base] = [parseDn(dn) ?? [], parseDn(baseDn) ?? []];
+  return own.length > base.length && sameDn(own.slice(own.length - base.length).map(rdnText).join(","), baseDn);
+};

@@ -1,0 +1,54 @@
+import type { ChangeOf } from "@/lib/model/change";
+import { isUnder, sameDn } from "@/lib/model/dn-names";
+import { quote } from "@/lib/model/names";
+import { asWritable } from "@/lib/model/outward";
+import { namedRoleIds, type ProfileDefinition } from "@/lib/model/profile";
+import { AUTHENTICATED_ID } from "@/lib/model/role";
+import { same } from "@/lib/model/same";
+import type { Authority, PersonAuthority, World } from "@/lib/model/world";
+import type { Mirror } from "@/lib/model/write-back";
+import { whyNotChangeMembers } from "../outward/escalation";
+import { managedGroupAt } from "../outward/managed-groups";
+import { conflict, forbiddenIf, invalid, needs, type Refusal } from "./ruling";
+
+type RoleChange = ChangeOf<"role.create" | "role.update" | "role.delete">;
+
+const writes = (mirror: Mirror | undefined): mirror is Mirror =>
+  mirror !== undefined && mirror.direction !== "from-directory";
+
+const whyNotFill = (person: PersonAuthority, { sourceId, group }: Mirror, world: World) =>
+  world.outward ? whyNotChangeMembers(person, { sourceId, dn: group }, world, world.outward, "all") : null;
+
+/** Tying a role to a group chooses what is written to a directory, as do renaming and deleting such a role. */
+export function judgeMirror(authority: Authority, change: RoleChange, world: World): Refusal | null {
+  if (authority.type !== "person") return null;
+  const [old, mirror] = [change.before?.mirror, change.after?.mirror];
+  const retied = !same(old, mirror);
+  if (!retied && !(writes(old) && change.before?.name !== change.after?.name)) return null;
+  if (!writes(old) && !mirror) return null;
+  const denied = needs(authority, "administer-sources");
+  if (denied || !mirror || !retied) return denied;
+
+  const field = "mirror.group";
+  if (mirror.direction === "from-directory") {
+    return invalid("A role follows a group when a profile mirrors its source's groups.", "mirror.direction");
+  }
+  if (change.target.id === AUTHENTICATED_ID) return invalid("For a group of everyone, use the active group.", field);
+  const source = asWritable(world.sources.get(mirror.sourceId));
+  if (!source) return invalid("That source is read-only. Turn its write-back on first.", "mirror.sourceId");
+  const { baseDn } = source.settings.groups;
+  if (baseDn === "") return invalid(`${quote(source.value.name)} has no base DN for groups.`, "mirror.sourceId");
+  if (!isUnder(mirror.group, baseDn)) return invalid(`The group has to be under ${quote(baseDn)}.`, field);
+  const taken = managedGroupAt(source, world, mirror.group);
+  if (taken && taken.role?.id !== change.target.id) {
+    return conflict(`That is already ${taken.role ? `the group of ${quote(taken.role.name)}` : "the active group"}.`, field);
+  }
+  const moved = !writes(old) || !sameDn(old.group, mirror.group) || old.sourceId !== mirror.sourceId;
+  return moved ? forbiddenIf(whyNotFill(authority, mirror, world), field) : null;
+}
+
+/** A row that gives a mirrored role also gives whatever its group leads to. */
+export function whyNotSteerGroups(person: PersonAuthority, definition: ProfileDefinition, world: World): string | null {
+  const mirrors = namedRoleIds(definition).map((id) => world.roles.get(id)?.mirror);
+  return mirrors.filter(writes).flatMap((mirror) => whyNotFill(person, mirror, world) ?? [])[0] ?? null;
+}

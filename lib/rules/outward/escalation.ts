@@ -1,0 +1,87 @@
+import { BY_PERSON } from "@/lib/model/account";
+import type { Change } from "@/lib/model/change";
+import { firstValue } from "@/lib/model/dn";
+import { quote } from "@/lib/model/names";
+import { groupOf, type OutwardFacts, type PersonWrite } from "@/lib/model/outward";
+import { isPrivileged } from "@/lib/model/role";
+import type { AccountState, PersonAuthority, Site } from "@/lib/model/world";
+import { whyNotAssign, whyNotSteer, whyNotSteerSource } from "../escalation";
+import { templateAttributes } from "../template";
+import type { Outlook } from "./derive";
+import { groundsFor, managedGroupAt } from "./managed-groups";
+
+// What is written to a directory comes back as roles, so writing it counts as assigning them.
+
+function whyNotWriteAttributes(person: PersonAuthority, sourceId: string, names: string[], site: Site): string | null {
+  for (const { live, name, sourceId: read } of site.profiles.values()) {
+    if (read !== sourceId || !live?.definition.enabled || live.definition.template === "") continue;
+    const used = templateAttributes(live.definition.template);
+    const attribute = names.find((each) => used.includes(each.toLowerCase()));
+    const why = attribute && whyNotSteer(person, live.definition, site);
+    if (why) return `The profile ${quote(name)} reads ${attribute}, so writing it counts as assigning roles. ${why}`;
+  }
+  return null;
+}
+
+export function whyNotChangeMembers(
+  person: PersonAuthority,
+  { sourceId, dn }: { sourceId: string; dn: string },
+  site: Site,
+  facts: OutwardFacts,
+  counting: "all" | "privileged",
+): string | null {
+  const { roleIds, fromMatch } = facts.rolesVia(sourceId, dn);
+  const roles = roleIds.flatMap((id) => site.roles.get(id) ?? []);
+  const why =
+    roles.flatMap((role) => ((counting === "all" || isPrivileged(role)) && whyNotAssign(person, role)) || [])[0] ??
+    (fromMatch && counting === "all" && !person.permissions.has("administer-roles")
+      ? "A from-match row would create a role for it, which needs administer-roles."
+      : null);
+  return why && `Membership of ${quote(firstValue(dn) ?? dn)} leads to roles, so it counts as assigning them. ${why}`;
+}
+
+/** `account` is as it was before `changes`, or as it is if they created it. */
+export function whyNotWrite(
+  person: PersonAuthority,
+  write: PersonWrite,
+  account: AccountState,
+  changes: readonly Change[],
+  { source, site, facts }: Outlook,
+): string | null {
+  if (write.kind === "directory.create" || write.kind === "directory.modify") {
+    // An entry that is written back after a block holds only what it held before.
+    if (write.kind === "directory.create" && write.hidden.id !== null) return null;
+    const names = Object.keys(write.kind === "directory.create" ? write.after.attributes : write.after);
+    const renames = names.includes(source.settings.users.usernameAttribute);
+    return whyNotWriteAttributes(person, source.id, renames ? [...names, "cn", "sn"] : names, site);
+  }
+  const dn = groupOf(write);
+  const group = dn === null ? undefined : managedGroupAt(source, site, dn);
+  const opens = write.kind === "directory.enable" || write.kind === "directory.password";
+  if (opens || (write.kind === "directory.join" && !group?.role)) {
+    // Someone the directory has shut out holds none of its roles here, yet gets them all back with the entry.
+    const state = account.identities.find((each) => each.sourceId === source.id)?.state ?? "present";
+    const shutOut = state !== "present" && account.blockedBy !== BY_PERSON;
+    const why = shutOut && whyNotSteerSource(person, source.id, site);
+    if (why) return `They are ${state} in ${quote(source.value.name)}, so this counts as assigning its roles. ${why}`;
+  }
+  if (!group || changes.some((change) => change.kind === "account.delete")) return null;
+  const chosen = changes.some((change) => "role" in change && change.role.id === group.role?.id);
+  return (
+    whyNotChangeMembers(person, group, site, facts, chosen ? "all" : "privileged") ??
+    (chosen ? whyNotWriteAttributes(person, source.id, ["memberOf"], site) : null)
+  );
+}
+
+/** From match never yields a privileged role, by way of a group either. */
+export function whyNotJoinByMatch(write: PersonWrite, account: AccountState, outlook: Outlook): string | null {
+  const { source, site, facts } = outlook;
+  if (write.kind !== "directory.join" || !account.grants.some((grant) => grant.fromMatch)) return null;
+  const group = managedGroupAt(source, site, write.after.group);
+  if (!group?.role || groundsFor(account, group, site, facts).some((grant) => !grant.fromMatch)) return null;
+  const role = facts
+    .rolesVia(source.id, group.dn)
+    .roleIds.flatMap((id) => site.roles.get(id) ?? [])
+    .find(isPrivileged);
+  return role ? `The group leads to the privileged role ${quote(role.name)}, which from match never gives.` : null;
+}

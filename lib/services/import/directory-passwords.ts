@@ -1,0 +1,85 @@
+import { seal, unseal } from "@/lib/crypto/seal";
+import type { Db } from "@/lib/db/client";
+import { loadAccount } from "@/lib/db/load-accounts";
+import { loadSources } from "@/lib/db/load-site";
+import { setPassword } from "@/lib/ldap/write/passwords";
+import { refusal } from "@/lib/ldap/write/refusals";
+import type { Change } from "@/lib/model/change";
+import { isProblem } from "@/lib/model/errors";
+import { RUNNING_STATES } from "@/lib/model/job";
+import { takesPasswords, type WritableSource, writableSources } from "@/lib/model/outward";
+import { sourceRef } from "@/lib/model/world";
+import { recordEvent } from "../commit/transact";
+import type { Context, Dependencies } from "../context";
+import { readAttachment, writeAttachment } from "../jobs/attachments";
+import type { Planning } from "../jobs/kind";
+import type { Lease } from "../jobs/lease";
+import type { Job } from "../jobs/record";
+import type { Failure } from "../write-back/after-job";
+import { pinToAccount } from "../write-back/notices";
+import { entryIdOf, notSet, passwordRefusal, withPasswordWriter } from "../write-back/passwords";
+import type { ByLine } from "./stored-file";
+
+// A directory needs the password itself, so for a writable source it outlives the preview, encrypted, for an hour at most.
+const KEPT = "directory-passwords";
+const KEPT_MINUTES = 60;
+
+export async function keepForDirectories({ context, jobId, site }: Planning, passwords: ByLine<string>): Promise<void> {
+  if (!writableSources(site).some(takesPasswords)) return;
+  if ((await context.db.job.count({ where: { id: jobId, dryRun: true } })) > 0) return;
+  await writeAttachment(context.db, jobId, KEPT, seal(context.keys.storage, KEPT, JSON.stringify(passwords)));
+}
+
+export const forgetPasswords = (db: Db, jobId: string) => db.jobAttachment.deleteMany({ where: { jobId, name: KEPT } });
+
+export async function forgetUnusedPasswords({ db }: Dependencies): Promise<void> {
+  const stale = { state: "ready", createdAt: { lt: new Date(Date.now() - KEPT_MINUTES * 60_000) } };
+  const job = { OR: [stale, { state: { notIn: [...RUNNING_STATES, "ready"] } }] };
+  await db.jobAttachment.deleteMany({ where: { name: KEPT, job } });
+}
+
+/** Sends the passwords of the rows that were applied, and gives those that failed. */
+export async function sendImportedPasswords(context: Context, job: Job, lease: Lease): Promise<Failure[]> {
+  const { db, keys } = context;
+  const sealed = await readAttachment(db, job.id, KEPT);
+  const passwords: ByLine<string> = JSON.parse((sealed && unseal(keys.storage, KEPT, sealed)) ?? "{}");
+  const where = { jobId: job.id, outcome: "planned", tags: { has: "directory.password" } };
+  const items = await db.jobItem.findMany({ where, orderBy: { position: "asc" } });
+  const failures: Failure[] = [];
+
+  for (const source of writableSources({ sources: await loadSources(db) })) {
+    const rows = items.flatMap(({ label, changes }) =>
+      (changes as unknown as Change[])
+        .filter((change) => change.kind === "directory.password" && change.source.id === source.id)
+        .map(({ target }) => ({ label, target, password: passwords[Number(/\d+/.exec(label)?.[0])] })),
+    );
+    const fail = async ({ label, target }: (typeof rows)[number], cause: string) => {
+      failures.push({ label, cause });
+      await recordEvent(context, passwordRefusal(target, source, cause));
+      await pinToAccount(db, "directory.password", { target, source: sourceRef(source) }, cause);
+    };
+    let done = 0;
+    await withPasswordWriter(context, source, async (writer) => {
+      for (const row of rows) {
+        lease.report({ phase: "Setting passwords", done, total: rows.length, message: row.label });
+        await forgetPasswordRefusals(db, source, row.target.id);
+        try {
+          if (row.password === undefined) throw refusal("The file's passwords are no longer kept. Import it again.");
+          const account = await loadAccount(db, row.target.id);
+          if (account) await setPassword(writer, await entryIdOf(db, source.id, account), row.password);
+        } catch (error) {
+          if (!isProblem(error) || error.code === "unreachable") throw error;
+          await fail(row, error.message);
+        }
+        done++;
+      }
+    }).catch(async (error: unknown) => {
+      if (!isProblem(error)) throw error;
+      for (const row of rows.slice(done)) await fail(row, notSet(source, error.message));
+    });
+  }
+  return failures;
+}
+
+const forgetPasswordRefusals = (db: Db, { id: sourceId }: WritableSource, accountId: string) =>
+  db.outboxEntry.deleteMany({ where: { sourceId, accountId, kind: "directory.password" } });

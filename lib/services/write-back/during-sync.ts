@@ -1,0 +1,80 @@
+import { loadOutwardFacts } from "@/lib/db/load-outward";
+import { readDirectMembers } from "@/lib/ldap/read-members";
+import type { Change } from "@/lib/model/change";
+import type { SourcePerson } from "@/lib/model/directory";
+import { nameKey } from "@/lib/model/names";
+import { asWritable, type WritableSource } from "@/lib/model/outward";
+import type { AccountState, SourceState } from "@/lib/model/world";
+import type { SourcePlan } from "@/lib/rules/mapping/plan-person";
+import { managedGroups } from "@/lib/rules/outward/managed-groups";
+import { Reconciler } from "@/lib/rules/outward/reconcile";
+import type { Planning } from "../jobs/kind";
+import { storedSecret } from "../sources/connection";
+import { sendWaiting } from "./send";
+import { loadInFlight } from "./unsettled";
+
+/** What write-back adds to a sync. For a read-only source every step does nothing. */
+export class WriteBackInSync {
+  private readonly readAt = new Date();
+  private inFlight = new Set<string | null | undefined>();
+  private reconciler: Reconciler | undefined;
+
+  private constructor(
+    private readonly planning: Planning,
+    private readonly source: WritableSource | undefined,
+  ) {}
+
+  /** Call it before the read. It sends what is waiting, except in a dry run. */
+  static async begin(planning: Planning, state: SourceState): Promise<WriteBackInSync> {
+    const { context, jobId, report } = planning;
+    const source = asWritable(state);
+    if (source && (await context.db.job.count({ where: { id: jobId, dryRun: false } })) > 0) {
+      await sendWaiting(context, source.id, (left) => {
+        report({ phase: "Sending", done: 0, total: left });
+        return true;
+      });
+    }
+    return new WriteBackInSync(planning, source);
+  }
+
+  async readManagedGroups({ site }: SourcePlan): Promise<void> {
+    const { source } = this;
+    const { context } = this.planning;
+    const groups = source ? managedGroups(source, site.roles.values()) : [];
+    const facts = groups.length > 0 && (await loadOutwardFacts(context.db, site, []));
+    if (!source || !facts) return;
+    const target = { settings: source.settings, bindPassword: await storedSecret(context, source.id) };
+    const members = await readDirectMembers(target, groups.map(({ dn }) => dn));
+    const seen = groups.flatMap((group) => {
+      const listed = members.get(group.dn);
+      return listed ? [{ ...group, ...listed }] : [];
+    });
+    this.reconciler = new Reconciler({ source, site, facts }, seen);
+  }
+
+  /** Call it after loading accounts, and before asking whether they are in flight. */
+  async refresh(): Promise<void> {
+    if (this.source) this.inFlight = await loadInFlight(this.planning.context.db, this.source.id, this.readAt);
+  }
+
+  isInFlight(accountId: string): boolean {
+    const isLeft = this.inFlight.has(accountId);
+    if (isLeft) this.planning.warn("An account was left as it is, because a change to it was on its way to the directory.");
+    return isLeft;
+  }
+
+  /** Someone who only looks new: Roleward has just made their entry, or is about to delete it. */
+  isOwnDoing(plan: SourcePlan, { externalId, username }: SourcePerson): boolean {
+    if (this.inFlight.size === 0) return false;
+    return this.inFlight.has(externalId) || this.inFlight.has(plan.usernames.get(nameKey(username)));
+  }
+
+  /** The changes, followed by whatever brings the person's managed groups in line. */
+  withRepairs(person: SourcePerson, account: AccountState | undefined, changes: Change[]): Change[] {
+    return this.reconciler ? [...changes, ...this.reconciler.repairs(person, account, changes)] : changes;
+  }
+
+  finish(): void {
+    this.planning.summary.holds.push(...(this.reconciler?.holds() ?? []));
+  }
+}

@@ -1,0 +1,138 @@
+import type { Db } from "@/lib/db/client";
+import { loadAccount } from "@/lib/db/load-accounts";
+import { loadOutwardFacts } from "@/lib/db/load-outward";
+import { loadSite } from "@/lib/db/load-site";
+import { setPassword } from "@/lib/ldap/write/passwords";
+import { takeBackEntry } from "@/lib/ldap/write/people";
+import { type DirectoryWriter, withWriter } from "@/lib/ldap/write/writer";
+import type { Ref } from "@/lib/model/change";
+import { isProblem, Problem } from "@/lib/model/errors";
+import { quote } from "@/lib/model/names";
+import { takesPasswords, type WritableSource, writableSources } from "@/lib/model/outward";
+import { type AccountState, accountRef, type Site, sourceRef } from "@/lib/model/world";
+import { identityIn, keepsPassword } from "@/lib/rules/outward/derive";
+import { recordEvent } from "../commit/transact";
+import type { Transaction } from "../commit/transaction";
+import type { Context, Dependencies } from "../context";
+import { storedSecret } from "../sources/connection";
+import { courierFor, deliver, newEntryId, operationOf } from "./deliver";
+import { countUnsettled, sendWaiting } from "./send";
+
+/** Every other writer waits while a password is being set. */
+const TIMEOUT_SECONDS = 10;
+
+/** The directories that a password set for this account goes to. With no account, those for a new one. */
+export async function passwordDirectories(db: Db, site: Site, account: AccountState | undefined) {
+  const sources = writableSources(site).filter(takesPasswords);
+  if (!account || sources.length === 0) return sources;
+  const facts = await loadOutwardFacts(db, site, [account.id]);
+  return sources.filter((source) => keepsPassword({ source, facts }, account));
+}
+
+export const notSet = (source: WritableSource, cause: string): string =>
+  `The password was not set, because ${quote(source.value.name)} cannot take it now and a password is never kept for later. ${cause}`;
+
+export async function withPasswordWriter<Result>(
+  dependencies: Pick<Dependencies, "keys"> & { db: Db },
+  source: WritableSource,
+  work: (writer: DirectoryWriter) => Promise<Result>,
+): Promise<Result> {
+  if (!source.value.enabled) throw new Problem("unreachable", "The source is turned off.");
+  const settings = { ...source.settings, timeoutSeconds: Math.min(source.settings.timeoutSeconds, TIMEOUT_SECONDS) };
+  return withWriter({ settings, bindPassword: await storedSecret(dependencies, source.id) }, work);
+}
+
+/** Why the directory cannot take a password now; null when it can. */
+export const whyUnavailable = (dependencies: Dependencies, source: WritableSource): Promise<string | null> =>
+  withPasswordWriter(dependencies, source, async () => null).catch((error: unknown) => {
+    if (isProblem(error)) return notSet(source, error.message);
+    throw error;
+  });
+
+export const passwordRefusal = (target: Ref, source: WritableSource, rule: string) => ({
+  change: { kind: "directory.password", target, source: sourceRef(source), before: null, after: null } as const,
+  refused: true,
+  rule,
+});
+
+type Send = (transaction: Transaction, accountId: string) => Promise<void>;
+
+/**
+ * For a change that sets a password. `change` runs its transaction and calls `send` last, so that the directory's
+ * refusal undoes the lot. `accountId` is null for a new account, and an empty password is no password.
+ */
+export async function settingPassword<Result>(
+  context: Context,
+  { accountId, password }: { accountId: string | null; password: string },
+  change: (send: Send) => Promise<Result>,
+): Promise<Result> {
+  if (password === "") return change(async () => {});
+  await makeReady(context, accountId);
+  const refusals: ReturnType<typeof passwordRefusal>[] = [];
+  const send: Send = async (transaction, id) => {
+    const account = await transaction.account(id);
+    const done: string[] = [];
+    for (const source of await passwordDirectories(transaction.db, transaction.site, account)) {
+      try {
+        const writing = (writer: DirectoryWriter) => sendPassword(transaction, source, writer, account, password);
+        await withPasswordWriter({ keys: context.keys, db: transaction.db }, source, writing);
+        done.push(quote(source.value.name));
+      } catch (error) {
+        if (!isProblem(error)) throw error;
+        const cause = error.code === "unreachable" ? notSet(source, error.message) : error.message;
+        const message = done.length > 0 ? `${cause} It had already been set in ${done.join(", ")}.` : cause;
+        refusals.push(passwordRefusal(accountRef(account), source, message));
+        throw new Problem(error.code, message, "password");
+      }
+    }
+  };
+  try {
+    return await change(send);
+  } finally {
+    for (const entry of refusals) await recordEvent(context, entry);
+  }
+}
+
+/** Finds out about an outage, and sends the account's earlier writes, before the write lock is taken. */
+async function makeReady(context: Context, accountId: string | null): Promise<void> {
+  const { db } = context;
+  const account = accountId ? await loadAccount(db, accountId) : undefined;
+  for (const source of await passwordDirectories(db, await loadSite(db), account)) {
+    const unavailable = await whyUnavailable(context, source);
+    if (unavailable) throw new Problem("unreachable", unavailable, "password");
+    // A new account waits for a short queue, which may be freeing its name, but not for a whole export.
+    let batches = 0;
+    const goOn = async () => (accountId ? (await countUnsettled(db, { sourceId: source.id, accountId })) > 0 : batches++ < 1);
+    const fault = await sendWaiting(context, source.id, goOn);
+    if (fault) throw new Problem("unreachable", notSet(source, fault), "password");
+  }
+}
+
+async function sendPassword(
+  { db, site }: Transaction,
+  source: WritableSource,
+  writer: DirectoryWriter,
+  account: AccountState,
+  password: string,
+): Promise<void> {
+  // Only a row of this very transaction, which no sender can see yet.
+  const [own] = await db.$queryRaw<{ id: bigint }[]>`
+    SELECT id FROM outbox_entry WHERE account_id = ${account.id}::uuid AND source_id = ${source.id}::uuid
+      AND kind = 'directory.create' AND state = 'waiting' AND xmin = pg_current_xact_id()::xid`;
+  const row = own && (await db.outboxEntry.findUnique({ where: { id: own.id } }));
+  const write = row ? operationOf(row) : undefined;
+  if (!row || write?.kind !== "directory.create") {
+    return setPassword(writer, await entryIdOf(db, source.id, account), password);
+  }
+  const { entryId, isNew } = await deliver(courierFor(db, site, source, writer), row, write);
+  try {
+    await setPassword(writer, entryId, password);
+  } catch (error) {
+    if (isNew) await takeBackEntry(writer, write.after.dn);
+    throw error;
+  }
+  await db.outboxEntry.update({ where: { id: row.id }, data: { state: "written", entryId } });
+}
+
+export const entryIdOf = async (db: Db, sourceId: string, account: AccountState): Promise<string | null> =>
+  (await newEntryId(db, sourceId, account.id)) ?? identityIn(account, sourceId)?.externalId ?? null;

@@ -1,0 +1,123 @@
+import { loadAccounts, loadHolders } from "@/lib/db/load-accounts";
+import { readBack } from "@/lib/ldap/write/find-entry";
+import type { Change, Item } from "@/lib/model/change";
+import { isProblem } from "@/lib/model/errors";
+import { noRemovals } from "@/lib/model/job";
+import { nameKey } from "@/lib/model/names";
+import { accountRef, identityValue, sourceRef } from "@/lib/model/world";
+import { tallyRemovals } from "@/lib/rules/guard";
+import { link, planKnown, type SourcePlan } from "@/lib/rules/mapping/plan-person";
+import { identityIn } from "@/lib/rules/outward/derive";
+import { afterChanges } from "@/lib/rules/outward/reconcile";
+import { transact } from "../commit/transact";
+import type { Transaction } from "../commit/transaction";
+import type { Context } from "../context";
+import { checkGuard, rememberRemovals } from "../jobs/guard";
+import { loadKnownGroups } from "../sync/groups";
+import { afterNewRoles, newSourcePlan, sourceAuthority } from "../sync/source-plan";
+import { explainUpdates } from "../sync/sync-job";
+import type { Courier } from "./deliver";
+import { warnAtAccount } from "./notices";
+
+interface Written {
+  accountId: string;
+  lastRow: bigint;
+  entryId: string | null;
+  created: boolean;
+}
+type Seen = Written & NonNullable<Awaited<ReturnType<typeof readBack>>>;
+
+/** Reads people again once all their writes are made, so that the next sync finds nothing new. */
+export async function readBackWritten(context: Context, courier: Courier, attributes: string[], limit: number) {
+  const sourceId = courier.source.id;
+  const written = await context.db.$queryRaw<Written[]>`
+    SELECT account_id::text AS "accountId", max(id) AS "lastRow", bool_or(kind = 'directory.create') AS created,
+      (array_agg(entry_id ORDER BY kind = 'directory.create' DESC, id DESC))[1] AS "entryId"
+    FROM outbox_entry o WHERE source_id = ${sourceId}::uuid AND state = 'written' AND NOT EXISTS (
+      SELECT FROM outbox_entry w WHERE w.account_id = o.account_id AND w.source_id = o.source_id AND w.state = 'waiting')
+    GROUP BY account_id ORDER BY 2 LIMIT ${limit}`;
+  if (written.length === 0) return;
+  const seen: Seen[] = [];
+  for (const each of written) {
+    const read = await (each.entryId ? readBack(courier.writer, each.entryId, attributes) : undefined)?.catch((error) => {
+      // Whatever is wrong with this one entry, the next sync reports it.
+      if (!isProblem(error) || error.code === "unreachable") throw error;
+    });
+    if (read) seen.push({ ...each, ...read });
+  }
+
+  await transact(context, "signed-in", async (transaction) => {
+    const { db, site } = transaction;
+    const source = site.sources.get(sourceId);
+    if (source?.revision !== courier.source.revision) return;
+    // An account that was changed again meanwhile is read after that write, or this would undo the change.
+    const later = await db.outboxEntry.findMany({
+      where: { sourceId, state: { in: ["waiting", "written"] }, accountId: { in: written.map((each) => each.accountId) } },
+      select: { id: true, accountId: true },
+    });
+    const isQuiet = ({ accountId, lastRow }: Written) => !later.some((row) => row.accountId === accountId && row.id > lastRow);
+    const quiet = seen.filter(isQuiet);
+    const plan = {
+      ...newSourcePlan(site, source, await loadKnownGroups(db, sourceId), () => {}),
+      usernames: await loadHolders(db, "username", quiet.map(({ person }) => nameKey(person.username))),
+      emails: await loadHolders(db, "email", quiet.flatMap(({ person }) => (person.email ? nameKey(person.email) : []))),
+    };
+    await linkNewEntries(transaction, plan, quiet.filter((each) => each.created));
+    await takeIn(transaction, plan, quiet.filter((each) => each.listed));
+    await db.outboxEntry.updateMany({
+      where: { sourceId, state: "written", accountId: { in: written.filter(isQuiet).map((each) => each.accountId) } },
+      data: { state: "sent", sentAt: new Date(), error: null },
+    });
+  });
+}
+
+async function withAccounts({ db }: Transaction, people: readonly Seen[]) {
+  const accounts = await loadAccounts(db, people.map((each) => each.accountId));
+  const byId = new Map(accounts.map((account) => [account.id, account]));
+  return people.flatMap((each) => {
+    const account = byId.get(each.accountId);
+    return account ? [{ ...each, account }] : [];
+  });
+}
+
+async function linkNewEntries(transaction: Transaction, plan: SourcePlan, people: readonly Seen[]): Promise<void> {
+  const source = sourceRef(plan.source);
+  const items: Item[] = [];
+  for (const { account, person, listed } of await withAccounts(transaction, people)) {
+    const [target, old] = [accountRef(account), identityIn(account, source.id)];
+    if (old?.externalId === person.externalId) continue;
+    const reason = "Roleward created this entry.";
+    const changes: Change[] = [{ ...link(plan, person, target, old?.createdAccount ?? true), reason }];
+    if (old) changes.unshift({ kind: "identity.unlink", target, source, before: identityValue(old), after: null, reason });
+    items.push({ label: account.username, changes });
+    if (listed || account.status !== "active") continue;
+    const warning = "The new entry does not match the source's filter, so a sync will take this person for a leaver.";
+    await warnAtAccount(transaction, { target, source }, warning);
+  }
+  if (items.length > 0) await transaction.commitEach(items);
+}
+
+/** What a sync would make of these people. Removals past the guard's limit are left for a sync to put to a person. */
+async function takeIn(transaction: Transaction, plan: SourcePlan, people: readonly Seen[]): Promise<void> {
+  const { db, site } = transaction;
+  const sourceId = plan.source.id;
+  const planned = noRemovals();
+  const items: Item[] = [];
+  for (const { account, person } of await withAccounts(transaction, people)) {
+    const identity = identityIn(account, sourceId);
+    const changes = identity?.externalId === person.externalId ? planKnown(plan, person, account, identity) : [];
+    const [before, after] = [account, afterChanges(account, changes)].map((each) => new Map([[account.id, each]]));
+    if (before && after) tallyRemovals(planned, changes, before, after);
+    if (changes.length > 0) items.push({ label: account.username, changes });
+  }
+  if (items.length === 0) return;
+  if ((await checkGuard(db, site, sourceId, { planned, gainedRoleIds: new Set() })).length === 0) {
+    await rememberRemovals(db, sourceId, planned);
+  } else {
+    const removes = (change: Change) =>
+      change.kind === "grant.remove" || (change.kind === "account.status" && change.after.status === "blocked");
+    for (const item of items) item.changes = item.changes.filter((change) => !removes(change));
+  }
+  await explainUpdates(db, sourceId, items);
+  await transaction.commitEach(afterNewRoles(plan, items), sourceAuthority({ sourceId }, site));
+}
