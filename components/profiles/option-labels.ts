@@ -12,6 +12,8 @@ export const OPTION_LABELS: Record<OptionKey, string> = {
   runs: "It runs",
   enabled: "Turned on",
   createRoles: "Create missing roles",
+  mirrorGroups: "Mirror groups as roles",
+  deleteMirroredRoles: "Delete a role with its group",
   requireMatchToCreate: "Require a match for a new account",
   requireMatchToSignIn: "Require a match to sign in",
 };

@@ -3,6 +3,8 @@ import { openDatabase } from "@/lib/db/open";
 import type { Context } from "@/lib/services/context";
 import { openDependencies } from "@/lib/services/dependencies";
 import { commandLineActor, prepareSite } from "@/lib/services/set-up/set-up";
+import { sendingAfter } from "@/lib/services/write-back/after-command";
+import { EXIT, note } from "./output";
 
 export interface CommandSite {
   context: Context;
@@ -21,7 +23,12 @@ export async function withSite<Result>(
     try {
       await prepareSite(dependencies, environment.adminPassword);
       const context = { ...dependencies, actor: await commandLineActor(dependencies.db) };
-      return await work({ context, environment, databaseUrl: database.url });
+      const { result, waiting, refused } = await sendingAfter(context, () =>
+        work({ context, environment, databaseUrl: database.url }),
+      );
+      for (const line of [...waiting, ...refused]) note(line);
+      if (refused.length > 0) process.exitCode ||= EXIT.partly;
+      return result;
     } finally {
       await dependencies.close();
     }

@@ -13,15 +13,14 @@ export async function loadOutwardFacts(
   db: Db,
   site: Site,
   accountIds: Iterable<string>,
+  turningWritable = false,
 ): Promise<OutwardFacts | undefined> {
-  const sources = writableSources(site);
-  if (sources.length === 0) return undefined;
+  if (!turningWritable && writableSources(site).length === 0) return undefined;
   const coming = await db.$queryRaw<{ source: string; account: string }[]>`
     SELECT source_id::text AS source, account_id::text AS account FROM outbox_entry
     WHERE account_id IN ${listOf(accountIds, "uuid")} AND kind = 'directory.create' AND state IN ${listOf(UNSETTLED, "text")}`;
   const related = await db.sourceGroup.findMany({
     where: {
-      sourceId: { in: sources.map((source) => source.id) },
       OR: [{ parents: { isEmpty: false } }, { formerDns: { isEmpty: false } }],
     },
   });
@@ -35,7 +34,6 @@ export async function loadOutwardFacts(
     return [...reached];
   });
   return {
-    sources,
     coming: new Map(coming.map((row) => [pairKey(row.source, row.account), true])),
     reach,
     rolesVia: remembering((sourceId, group) => rolesGivenFor(site, sourceId, reach(sourceId, group))),

@@ -13,8 +13,8 @@ export async function loadSettings(db: Db): Promise<Settings> {
 
 export async function loadRoles(db: Db): Promise<Map<string, RoleState>> {
   const [row] = await db.$queryRaw<{ roles: RoleState[] | null }[]>`
-    SELECT json_agg(r) AS roles FROM (
-      SELECT id, name, description, permissions, marked_privileged AS "markedPrivileged", assignable, protections
+    SELECT json_strip_nulls(json_agg(r)) AS roles FROM (
+      SELECT id, name, description, permissions, marked_privileged AS "markedPrivileged", assignable, protections, mirror
       FROM role ORDER BY name_key) r`;
   return new Map((row?.roles ?? []).map((role) => [role.id, role]));
 }

@@ -1,8 +1,11 @@
 import { type Change, type ConflictValue, isAccountChange } from "@/lib/model/change";
 import { nameKey } from "@/lib/model/names";
+import { isGroupWrite, isOutward } from "@/lib/model/outward";
+import { writeBackOf } from "@/lib/model/source";
 import { pairKey, type Site, type World } from "@/lib/model/world";
 import type { Db } from "./client";
 import { loadAccounts, loadHolders } from "./load-accounts";
+import { loadOutwardFacts } from "./load-outward";
 import { recordset } from "./sql";
 
 interface Pair {
@@ -20,10 +23,13 @@ export async function loadWorld(db: Db, site: Site, changes: readonly Change[]):
   const rolesWithFromMatchGrants = new Set<string>();
   const dependants = new Map<string, number>();
   const linkedRoles = new Map<string, string[]>();
+  let turningWritable = false;
 
   for (const change of changes) {
     const { id } = change.target;
-    if (isAccountChange(change)) accountIds.add(id);
+    if (isAccountChange(change) || (isOutward(change) && !isGroupWrite(change))) accountIds.add(id);
+    if (change.kind === "source.create" || change.kind === "source.update")
+      turningWritable ||= writeBackOf(change.after) !== undefined;
     if (change.kind === "account.create" || change.kind === "account.username")
       usernames.push(nameKey(change.after.username));
     if ((change.kind === "account.create" || change.kind === "account.email") && change.after.email) {
@@ -67,6 +73,7 @@ export async function loadWorld(db: Db, site: Site, changes: readonly Change[]):
     rolesWithFromMatchGrants,
     dependants,
     linkedRoles,
+    outward: await loadOutwardFacts(db, site, accountIds, turningWritable),
   };
 }
 

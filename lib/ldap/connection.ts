@@ -7,10 +7,11 @@ import { Problem } from "@/lib/model/errors";
 import { isLdapsUrl, type LdapSettings } from "@/lib/model/ldap-settings";
 import { connectionProblem, isPassingFault, timedOut } from "./failures";
 import { readIncoming } from "./incoming";
+import { traceOperations } from "./trace";
 
 export type Endpoint = Pick<
   LdapSettings,
-  "url" | "startTls" | "caCertificate" | "connectTimeoutSeconds" | "timeoutSeconds"
+  "url" | "startTls" | "caCertificate" | "connectTimeoutSeconds" | "timeoutSeconds" | "debug"
 >;
 
 /** ldapts's public searches hide the paging cookie and the result code, and both decide whether a read is whole. */
@@ -39,7 +40,7 @@ export class LdapConnection {
   readonly client: Client;
   private readonly sockets: net.Socket[];
 
-  private constructor({ url, timeoutSeconds }: Endpoint, socket: net.Socket) {
+  private constructor({ url, timeoutSeconds, debug }: Endpoint, socket: net.Socket) {
     this.url = url;
     this.sockets = [socket];
     const theOneSocket = () => {
@@ -57,6 +58,7 @@ export class LdapConnection {
       createConnection: theOneSocket,
       createSecureConnection: (isLdapsUrl(url) ? theOneSocket : upgrade) as typeof tls.connect,
     });
+    if (debug) traceOperations(this.client, url);
     readIncoming(this.client, url, () => this.destroy());
   }
 

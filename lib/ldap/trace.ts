@@ -26,7 +26,8 @@ const OPERATIONS: Record<number, string> = {
 };
 
 // People type their password where the username goes, and that ends up in a filter.
-const withoutValues = (filter: string) => filter.replace(/\((?!object(?:class|category)=)([^()=]+)=[^()]*\)/gi, "($1=…)");
+const withoutValues = (filter: string) =>
+  filter.replace(/\((?!object(?:class|category)=)([^()=]+)=[^()]*\)/gi, "($1=…)");
 
 /** Logs every operation of an ldapts client and its result. They all pass through its `_send`. */
 export function traceOperations(client: object, url: string): void {

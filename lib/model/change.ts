@@ -1,5 +1,6 @@
 import type { Fields, Status } from "./account";
 import type { SourcePerson } from "./directory";
+import { isOutward, type OutwardChange } from "./outward";
 import type { Permission } from "./permissions";
 import type { ProfileDefinition, VersionState } from "./profile";
 import type { BypassRow, Protection, ProtectionRow } from "./protections";
@@ -138,7 +139,7 @@ export type SiteChange =
   | Of<"profile.submit" | "profile.approve" | "profile.reject" | "profile.publish", VersionStep, VersionStep>;
 
 /** What, to whom, before, after and why. Every write to people and rules is one of these. */
-export type Change = AccountChange | SiteChange;
+export type Change = AccountChange | SiteChange | OutwardChange;
 export type ChangeKind = Change["kind"];
 export type ChangeOf<Kind extends ChangeKind> = Change extends infer Each
   ? Each extends { kind: infer EachKind }
@@ -149,7 +150,12 @@ export type ChangeOf<Kind extends ChangeKind> = Change extends infer Each
   : never;
 
 /** Things that are recorded but change no person or rule. */
-export type EventKind = "sign-in.failed" | "access.denied" | "history.prune" | `job.${JobEvent}`;
+export type EventKind =
+  | "sign-in.failed"
+  | "access.denied"
+  | "history.prune"
+  | `job.${JobEvent}`
+  | `write-back.${"overruled" | "warning" | "dismiss"}`;
 type JobEvent = "start" | "apply" | "release" | "hold" | "discard" | "cancel" | "finish" | "fail";
 export type EntryKind = ChangeKind | EventKind;
 
@@ -159,6 +165,10 @@ const TARGET_TYPES: Record<string, TargetType> = {
   source: "source",
   "bypass.source": "source",
   conflict: "source",
+  "write-back.dismiss": "source",
+  "directory.group-create": "role",
+  "directory.group-rename": "role",
+  "directory.group-delete": "role",
   profile: "profile",
   settings: "settings",
   job: "job",
@@ -178,7 +188,8 @@ export function targetTypeOf(kind: EntryKind): TargetType {
   return type;
 }
 
-export const isAccountChange = (change: Change): change is AccountChange => targetTypeOf(change.kind) === "account";
+export const isAccountChange = (change: Change): change is AccountChange =>
+  targetTypeOf(change.kind) === "account" && !isOutward(change);
 
 export const SETTINGS_TARGET: Ref = { id: "00000000-0000-4000-8000-000000000000", name: "Settings" };
 

@@ -22,6 +22,8 @@ export interface SourceGroup {
   dn: string;
   /** People in the group, counting nested groups where the source follows them. */
   memberCount: number;
+  /** The DNs of the groups that list it, where the source follows nesting. */
+  parents?: string[];
 }
 
 export type GroupName = Pick<SourceGroup, "externalId" | "dn">;

@@ -12,5 +12,14 @@ export const withRdn = (dn: string, rdn: Rdn): string => [rdn, ...(parseDn(dn) ?
 
 export const isUnder = (dn: string, baseDn: string): boolean => {
   const [own, base] = [parseDn(dn) ?? [], parseDn(baseDn) ?? []];
-  return own.length > base.length && sameDn(own.slice(own.length - base.length).map(rdnText).join(","), baseDn);
+  return (
+    own.length > base.length &&
+    sameDn(
+      own
+        .slice(own.length - base.length)
+        .map(rdnText)
+        .join(","),
+      baseDn,
+    )
+  );
 };

@@ -64,6 +64,7 @@ export interface JobRequests {
   sync: { sourceId: string };
   "profile-run": { sourceId: string; profileId: string };
   "link-conflicts": { sourceId: string };
+  "directory-export": { sourceId: string };
   bulk: z.output<typeof bulkInput>;
   import: ImportRequest;
   export: { filter: UserFilter };
@@ -77,6 +78,7 @@ export const JOB_KIND_LABELS: Record<JobKindName, string> = {
   sync: "Sync",
   "profile-run": "Profile run",
   "link-conflicts": "Linking conflicts",
+  "directory-export": "Export to a directory",
   bulk: "Bulk action",
   import: "Import",
   export: "Export",
@@ -119,6 +121,8 @@ export interface JobSummary {
   holds: string[];
   removals: Removals;
   read?: { people: number; groups: number };
+  /** Set once its writes to directories have been sent, and their refusals listed. */
+  sent?: true;
   /** For a job that changes nothing: what it found, and the name of the file it made. */
   result?: { message: string; file?: string };
 }

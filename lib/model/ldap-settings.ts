@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { parseDn } from "./dn";
 import { isAttributeName, parseFilter } from "./ldap-filter";
+import { type WriteBack, writeBackSchema } from "./write-back";
 
 /** What each kind of server calls things. The schema's own defaults are OpenLDAP's. */
 export const kindDefaults = {
@@ -131,16 +132,40 @@ export const ldapSettingsFields = {
       nested: z.boolean().default(false),
     })
     .prefault({}),
+  /** Absent for a read-only source. */
+  writeBack: writeBackSchema
+    .nullable()
+    .transform((writeBack) => writeBack ?? undefined)
+    .optional(),
+  /** Logs each operation and its result. */
+  debug: z.boolean().optional(),
 };
 
 export const isLdapsUrl = (address: string) => /^ldaps:/i.test(address);
 
 /** The rules that span fields, for `superRefine`. */
 export function checkLdapSettings(
-  settings: { url: string; failoverUrls: string[]; startTls: boolean },
+  settings: {
+    url: string;
+    failoverUrls: string[];
+    startTls: boolean;
+    kind?: string;
+    bindDn?: string;
+    writeBack?: WriteBack | undefined;
+  },
   context: Pick<z.RefinementCtx, "addIssue">,
 ): void {
   const refuse = (path: (string | number)[], message: string) => context.addIssue({ code: "custom", path, message });
+  const { writeBack } = settings;
+  if (writeBack && settings.bindDn === "") refuse(["bindDn"], "Write-back needs an account to bind as.");
+  const needsTls =
+    writeBack?.users && (settings.kind === "active-directory" || writeBack.passwordMethod === "unicode-pwd");
+  if (needsTls && !settings.startTls && !isLdapsUrl(settings.url)) {
+    refuse(
+      ["startTls"],
+      "Active Directory takes new people and passwords only over TLS. Turn StartTLS on, or use ldaps://.",
+    );
+  }
   if (settings.startTls && [settings.url, ...settings.failoverUrls].some(isLdapsUrl)) {
     refuse(["startTls"], "An ldaps:// address is already encrypted. Turn StartTLS off, or use ldap://.");
   } else if (isLdapsUrl(settings.url)) {

@@ -76,7 +76,6 @@ export const takesPasswords = ({ writeBack }: WritableSource): boolean =>
 
 /** What the rules need to know once any source is writable. */
 export interface OutwardFacts {
-  sources: WritableSource[];
   /** Entries on their way but not yet linked, by pairKey(source id, account id). */
   coming: Map<string, true>;
   /** The group's DN, its earlier ones, and the same for every group that contains it. */

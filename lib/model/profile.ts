@@ -25,6 +25,9 @@ export const profileDefinitionSchema = z.strictObject({
   includeOwnOus: z.boolean().default(false),
   rows: z.array(rowSchema).max(ROW_LIMIT, `A profile has at most ${ROW_LIMIT} rows.`).default([]),
   createRoles: z.boolean().default(false),
+  /** Gives every group that a from-match row names a role, which follows the group's renames. */
+  mirrorGroups: z.boolean().default(false),
+  deleteMirroredRoles: z.boolean().default(false),
   revoke: z.enum(["never", "own", "exclusive"]).default("own"),
   runs: z.enum(["always", "on-creation"]).default("always"),
   requireMatchToCreate: z.boolean().default(false),

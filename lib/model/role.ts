@@ -2,6 +2,7 @@ import { z } from "zod";
 import { listQuerySchema, optional } from "./listing";
 import { lineSchema, nameSchema } from "./names";
 import { isSitePermission, PERMISSIONS } from "./permissions";
+import { mirrorSchema } from "./write-back";
 
 // Fixed ids let the rules recognise the two built-in roles without a look-up.
 export const ADMINISTRATOR_ID = "00000000-0000-4000-8000-000000000001";
@@ -15,6 +16,10 @@ export const roleValueSchema = z.strictObject({
   permissions: z.array(z.enum(PERMISSIONS)).transform((list) => PERMISSIONS.filter((each) => list.includes(each))),
   markedPrivileged: z.boolean(),
   assignable: z.boolean(),
+  mirror: mirrorSchema
+    .nullable()
+    .transform((mirror) => mirror ?? undefined)
+    .optional(),
 });
 export type RoleValue = z.output<typeof roleValueSchema>;
 
@@ -26,12 +31,20 @@ export const plainRole = (name: string): RoleValue => ({
   assignable: false,
 });
 
-export const roleValue = ({ name, description, permissions, markedPrivileged, assignable }: RoleValue): RoleValue => ({
+export const roleValue = ({
   name,
   description,
   permissions,
   markedPrivileged,
   assignable,
+  mirror,
+}: RoleValue): RoleValue => ({
+  name,
+  description,
+  permissions,
+  markedPrivileged,
+  assignable,
+  ...(mirror && { mirror }),
 });
 
 export const isPrivileged = (role: Pick<RoleValue, "permissions" | "markedPrivileged">): boolean =>

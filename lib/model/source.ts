@@ -1,18 +1,8 @@
 import { z } from "zod";
+import { attributeMapSchema } from "./attribute-map";
 import { ldapSettingsFields, ldapSettingsSchema } from "./ldap-settings";
 import { checkedText, emailError, lineSchema, nameSchema } from "./names";
 import { casSettingsSchema, oidcSettingsSchema } from "./sign-on-settings";
-
-const attributeMapSchema = z
-  .array(
-    z.strictObject({
-      field: z.string().min(1, "Choose a field."),
-      attribute: nameSchema("The attribute"),
-      direction: z.enum(["inbound"]).default("inbound"),
-    }),
-  )
-  .max(100)
-  .default([]);
 
 const common = {
   name: nameSchema("The source name"),
@@ -40,8 +30,10 @@ export function pointing(source: SourceValue): unknown {
     return rest;
   }
   const { pageSize: _size, connectTimeoutSeconds: _connect, timeoutSeconds: _timeout, ...rest } = source.settings;
-  return rest;
+  return { ...rest, writeBack: undefined, debug: undefined };
 }
+
+export const writeBackOf = (source: SourceValue) => (source.type === "ldap" ? source.settings.writeBack : undefined);
 
 export function needsSecret({ type, settings }: SourceValue): boolean {
   if (type === "ldap") return settings.bindDn !== "";

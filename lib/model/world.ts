@@ -1,4 +1,5 @@
 import type { AccountValue, ConflictValue, GrantValue, IdentityValue, Ref } from "./change";
+import type { OutwardFacts } from "./outward";
 import type { Permission } from "./permissions";
 import type { ProfileDefinition, VersionState } from "./profile";
 import type { BypassRow, Protection, ProtectionRow } from "./protections";
@@ -74,6 +75,8 @@ export interface World extends Site {
   dependants: Map<string, number>;
   /** For sources being changed: the roles that their linked accounts hold. */
   linkedRoles: Map<string, string[]>;
+  /** Absent while every source is read-only. */
+  outward?: OutwardFacts | undefined;
 }
 
 export interface PersonAuthority extends Ref {

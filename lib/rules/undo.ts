@@ -1,5 +1,6 @@
 import type { Change, Item } from "@/lib/model/change";
 import { quote } from "@/lib/model/names";
+import { isOutward } from "@/lib/model/outward";
 import { same } from "@/lib/model/same";
 import type { AccountState, Site } from "@/lib/model/world";
 import { isFromSource } from "./account-changes";
@@ -31,6 +32,11 @@ export function undoItem({ label, changes }: Item, since: Since): Item {
 
 function reverse(change: Change, { warn }: Since): Change[] {
   const { target } = change;
+  if (isOutward(change)) {
+    // What followed from other changes follows from their reversal too.
+    if (!change.derived) warn("Entries and memberships that the job wrote to a directory in their own right stay.");
+    return [];
+  }
   switch (change.kind) {
     case "account.create":
       return [{ kind: "account.delete", target, before: change.after, after: null }];
@@ -40,6 +46,7 @@ function reverse(change: Change, { warn }: Since): Change[] {
     case "account.fields":
     case "account.local-password":
     case "protection.user":
+    case "role.update":
     case "grant.update":
       return [{ ...change, before: change.after, after: change.before, reason: undefined } as Change];
     case "account.cancel":
@@ -95,9 +102,9 @@ function whyNotReverse(change: Change, item: readonly Change[], { site, accounts
   }
   if (change.kind !== "account.create") return null;
   if (used.has(account.id)) return `${name} has been used since, so it is kept.`;
-  const links = item.filter((each) => each.kind === "identity.link").length;
+  const links = item.filter((each) => each.kind === "identity.link" || each.kind === "directory.create").length;
   const protection = item.find((each) => each.kind === "protection.user")?.after ?? null;
   const untouched =
-    account.identities.length === links && account.bypass === null && same(account.protection, protection);
+    account.identities.length <= links && account.bypass === null && same(account.protection, protection);
   return untouched ? null : `${name} has had its identities or protections changed since, so it is kept.`;
 }

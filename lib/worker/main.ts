@@ -7,8 +7,11 @@ import type { Dependencies } from "@/lib/services/context";
 import { openDependencies } from "@/lib/services/dependencies";
 import { startRetention } from "@/lib/services/history/start-retention";
 import { lapseGrants, reviveJobs, sweepExpired } from "@/lib/services/housekeeping";
+import { forgetUnusedPasswords } from "@/lib/services/import/directory-passwords";
 import { runJob } from "@/lib/services/jobs/run-job";
 import { startDueSyncs } from "@/lib/services/sources/schedule";
+import { sweepSent } from "@/lib/services/write-back/outbox";
+import { sendDue } from "@/lib/services/write-back/send";
 
 const environment = readEnvironment();
 const dependencies = openDependencies(environment);
@@ -39,9 +42,12 @@ const runner = await run({
 void runner.promise.catch((err: unknown) => log.error({ err }, "The queue stopped")).finally(() => stopping.abort());
 
 await Promise.all([
+  every(1, sendDue),
   every(2, reviveJobs),
   every(5, startDueSyncs),
   every(5, lapseGrants),
+  every(60, forgetUnusedPasswords),
+  every(600, sweepSent),
   every(600, sweepExpired),
   every(600, startRetention),
 ]);

@@ -1,10 +1,12 @@
 import type { Actor } from "@/lib/model/actor";
-import { type Change, type ChangeKind, type ChangeOf, isAccountChange } from "@/lib/model/change";
+import { type Change, type ChangeKind, type ChangeOf, isAccountChange, type SiteChange } from "@/lib/model/change";
+import { isOutward } from "@/lib/model/outward";
 import type { World } from "@/lib/model/world";
 import type { Db } from "../client";
 import { writeAccounts } from "./accounts";
 import { writeGrants } from "./grants";
 import { writeConflicts, writeIdentities } from "./identities";
+import { writeOutbox } from "./outbox";
 import { writeSessions } from "./sessions";
 import { createRoles, writeSiteChange } from "./site";
 import { writeUserRules } from "./user-rules";
@@ -21,7 +23,7 @@ export async function apply(
   outcome: World,
   by: { actor: Actor; personId: string | null },
 ): Promise<void> {
-  const siteChanges = changes.filter((change) => !isAccountChange(change));
+  const siteChanges = changes.filter((change): change is SiteChange => !isAccountChange(change) && !isOutward(change));
   const accountChanges = changes.filter(isAccountChange);
   // Rows of a deleted account go with it.
   const surviving = accountChanges.filter((change) => outcome.accounts.has(change.target.id));
@@ -35,6 +37,7 @@ export async function apply(
   await writeUserRules(db, ofKinds(surviving, "protection.user", "bypass.user"));
   await writeSessions(db, surviving, by.personId);
   await writeConflicts(db, ofKinds(siteChanges, "conflict.record", "conflict.close"));
+  await writeOutbox(db, changes.filter(isOutward));
 
   // Last, once nothing points at them.
   for (const change of siteChanges) if (DELETIONS.includes(change.kind)) await writeSiteChange(db, change, by.actor);

@@ -4,7 +4,7 @@ import { nameKey, storable } from "@/lib/model/names";
 import { OPEN_STATES } from "@/lib/model/profile";
 import { BYPASS_ALL } from "@/lib/model/protections";
 import { nextRun } from "@/lib/model/schedule";
-import type { Db } from "../client";
+import { type Db, Prisma } from "../client";
 import { jsonValue } from "../sql";
 
 export async function createRoles(db: Db, changes: readonly ChangeOf<"role.create">[]): Promise<void> {
@@ -20,7 +20,10 @@ export async function writeSiteChange(db: Db, change: SiteChange, actor: Actor):
   const where = { id };
   switch (change.kind) {
     case "role.update":
-      return db.role.update({ where, data: { ...change.after, nameKey: nameKey(change.after.name) } });
+      return db.role.update({
+        where,
+        data: { ...change.after, mirror: change.after.mirror ?? Prisma.DbNull, nameKey: nameKey(change.after.name) },
+      });
     case "role.delete":
       return db.role.delete({ where });
     case "protection.role":

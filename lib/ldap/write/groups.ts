@@ -92,7 +92,10 @@ export async function addMember(writer: DirectoryWriter, dn: string, member: Mem
     attribute = await memberAttributeOf(writer, dn);
   }
   if (!attribute) throw refusal(`The group "${dn}" does not exist.`);
-  const asking = { action: `add a member to "${dn}"`, tolerated: [WRITE_RESULT.valueExists, WRITE_RESULT.alreadyExists] };
+  const asking = {
+    action: `add a member to "${dn}"`,
+    tolerated: [WRITE_RESULT.valueExists, WRITE_RESULT.alreadyExists],
+  };
   await writer.modify(dn, [["add", attribute, [valueIn(attribute, member)]]], asking);
 
   const { placeholderMember } = writer.writeBack;

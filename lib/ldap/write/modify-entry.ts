@@ -5,7 +5,14 @@ import { defaultedAttributes, valuesOfAttribute } from "@/lib/rules/outward/entr
 import type { Entry } from "../entry";
 import { refuseOwnEntry, requireEntry } from "./find-entry";
 import { followRename, groupsListing, type Member, memberOf } from "./groups";
-import { type Errand, isManaged, outlyingGroups, principalName, refuseInheritance, refuseTakenUsername } from "./people";
+import {
+  type Errand,
+  isManaged,
+  outlyingGroups,
+  principalName,
+  refuseInheritance,
+  refuseTakenUsername,
+} from "./people";
 import { refusal } from "./refusals";
 import type { DirectoryWriter, Edit } from "./writer";
 

@@ -3,7 +3,7 @@ import { firstValue, valuesOf } from "@/lib/model/dn";
 import { sameDn } from "@/lib/model/dn-names";
 import { quote } from "@/lib/model/names";
 import type { EntryValues } from "@/lib/model/outward";
-import { valuesOfAttribute } from "@/lib/rules/outward/entry-values";
+import { classesOfNewEntries, valuesOfAttribute } from "@/lib/rules/outward/entry-values";
 import type { Entry } from "../entry";
 import { RESULT } from "../failures";
 import { allOf, equals } from "../filters";
@@ -49,7 +49,9 @@ export async function refuseInheritance(writer: DirectoryWriter, member: Member,
   const groups = await groupsListing(writer, member, outlyingGroups(writer));
   const others = groups.filter((dn) => !isManaged(errand, dn));
   if (others.length > 0) {
-    throw refusal(`The name is still listed in ${groupNames(others)}, whose rights would come with it. Take it out there first.`);
+    throw refusal(
+      `The name is still listed in ${groupNames(others)}, whose rights would come with it. Take it out there first.`,
+    );
   }
   for (const dn of groups) await removeMember(writer, dn, member);
 }
@@ -91,8 +93,7 @@ export async function createEntry(
     await refuseTakenUsername(writer, username);
     // Someone who returns after a block takes up their own memberships again.
     if (!former.dn || !sameDn(former.dn, dn)) await refuseInheritance(writer, member, errand);
-    const chosen = writeBack.objectClasses.filter(Boolean);
-    const objectClass = chosen.length > 0 ? chosen : settings.users.objectClasses.slice(0, 1);
+    const objectClass = classesOfNewEntries(settings);
     const more = writer.isActiveDirectory ? activeDirectoryValues(writer, attributes, username, disabled) : {};
     await errand.begin(member);
     await writer.add(dn, { objectClass, ...attributes, ...more }, { action: `create "${dn}"` });
@@ -101,7 +102,9 @@ export async function createEntry(
   const id = entry && idsOf(entry, idAttribute)[0];
   if (id && (await findEntry(writer, id))) return { id, isNew: true };
   await takeBackEntry(writer, dn);
-  throw refusal(`A new entry would not be found by its object class and ${settings.users.idAttribute}, so none is made.`);
+  throw refusal(
+    `A new entry would not be found by its object class and ${settings.users.idAttribute}, so none is made.`,
+  );
 }
 
 /** Removes an entry that was made a moment ago by a change that then failed. */

@@ -40,7 +40,11 @@ export class DirectoryWriter {
   }
 
   read(dn: string, attributes: string[], filter: Filter = anyEntry): Promise<Entry | undefined> {
-    return searchAt(this.connection, { section: "users", baseDn: dn, scope: "base", filter, attributes, pageSize: 1 }, dn);
+    return searchAt(
+      this.connection,
+      { section: "users", baseDn: dn, scope: "base", filter, attributes, pageSize: 1 },
+      dn,
+    );
   }
 
   add(dn: string, values: Record<string, Values>, asking: Asking): Promise<number> {

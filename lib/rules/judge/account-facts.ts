@@ -1,6 +1,7 @@
 import { fieldValues } from "@/lib/model/account";
 import type { AccountChange, ChangeOf } from "@/lib/model/change";
 import { emailError, nameError, nameKey, quote } from "@/lib/model/names";
+import { writableSources } from "@/lib/model/outward";
 import { ADMINISTRATOR_ID, AUTHENTICATED_ID, isPrivileged } from "@/lib/model/role";
 import { same } from "@/lib/model/same";
 import {
@@ -13,6 +14,7 @@ import {
   type World,
 } from "@/lib/model/world";
 import { hasLapsed } from "../holdings";
+import { keepsPassword } from "../outward/derive";
 import { conflict, forbidden, gone, invalid, type Refusal, stale } from "./ruling";
 
 /** What must hold whoever asks: the change still fits the account, names stay unique, and root stays root. */
@@ -51,7 +53,8 @@ export function checkAccountFacts(change: AccountChange, world: World): Refusal 
       return unless(account.localPassword === change.before.localPassword, "The password setting", "localPassword");
     case "account.password":
     case "account.password-link":
-      return account.localPassword
+      return account.localPassword ||
+        writableSources(world).some((source) => keepsPassword({ source, facts: world.outward }, account))
         ? null
         : invalid(`${name} has no local password until an administrator allows one.`, "password");
     case "account.delete":

@@ -1,10 +1,12 @@
 import { BY_PERSON } from "@/lib/model/account";
+import { type MapEntry, pathsOf } from "@/lib/model/attribute-map";
 import type { AccountChange, Change, ChangeKind } from "@/lib/model/change";
 import { quote } from "@/lib/model/names";
 import type { Permission } from "@/lib/model/permissions";
 import { type Protection, rowOf } from "@/lib/model/protections";
 import { isPrivileged } from "@/lib/model/role";
 import { same } from "@/lib/model/same";
+import { type SourceValue, writeBackOf } from "@/lib/model/source";
 import type { AccountState, PersonAuthority, Site, SourceAuthority, World } from "@/lib/model/world";
 import { decideAccess, lockReason } from "../access";
 import { whyNotAssign, whyNotSteerSource, whyNotTouch } from "../escalation";
@@ -54,9 +56,13 @@ function isConsequence(change: AccountChange, { world, original, siblings }: Cir
 
 /** The source that fills this profile field of this account, if any. */
 export function inboundSourceName(account: AccountState, key: string, site: Site): string | undefined {
+  // A field that goes both ways is no more than inbound until people are written.
+  const fills = (source: SourceValue, entry: MapEntry) =>
+    pathsOf(entry)[0]?.key === key &&
+    (entry.direction === "inbound" || (entry.direction === "both" && !writeBackOf(source)?.users));
   return account.identities
     .map((identity) => site.sources.get(identity.sourceId)?.value)
-    .find((source) => source?.enabled && source.attributeMap.some((entry) => entry.field === key))?.name;
+    .find((source) => source?.enabled && source.attributeMap.some((entry) => fills(source, entry)))?.name;
 }
 
 export function judgePersonOnAccount(person: PersonAuthority, change: AccountChange, given: Circumstances): Ruling {

@@ -1,5 +1,5 @@
 import type { Fields } from "@/lib/model/account";
-import { type AccountChange, type Change, isAccountChange, type SiteChange } from "@/lib/model/change";
+import { type AccountChange, isAccountChange, type SiteChange } from "@/lib/model/change";
 import { nameKey } from "@/lib/model/names";
 import { BYPASS_ALL } from "@/lib/model/protections";
 import { type AccountState, pairKey, type World } from "@/lib/model/world";
@@ -30,7 +30,12 @@ export class Journal {
 }
 
 /** Makes the world look as it will once the change is applied, for the changes judged after it. */
-export function evolve(world: World, change: Change, journal: Journal, actorId: string | null): void {
+export function evolve(
+  world: World,
+  change: AccountChange | SiteChange,
+  journal: Journal,
+  actorId: string | null,
+): void {
   if (isAccountChange(change)) evolveAccount(world, change, journal);
   else evolveSite(world, change, journal, actorId);
 }

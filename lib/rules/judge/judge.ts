@@ -1,6 +1,15 @@
-import { type Change, type ChangeKind, type Item, isAccountChange, type SiteChange } from "@/lib/model/change";
+import {
+  type AccountChange,
+  type Change,
+  type ChangeKind,
+  type Item,
+  isAccountChange,
+  type SiteChange,
+} from "@/lib/model/change";
+import { isOutward, type OutwardChange } from "@/lib/model/outward";
 import { rowOf } from "@/lib/model/protections";
 import type { AccountState, Authority, World } from "@/lib/model/world";
+import { expectEntry, judgeOutward } from "../outward/judge-outward";
 import { checkAccountFacts } from "./account-facts";
 import { type Circumstances, judgePersonOnAccount, judgeSourceOnAccount } from "./account-rights";
 import { evolve, Journal } from "./evolve";
@@ -48,7 +57,13 @@ function judgeItem(authority: Authority, item: Item, world: World): Judged {
 
   const journal = new Journal();
   const judged: Judged = { label, accepted: [], refused: [] };
+  const refuseAll = (change: Change, refusal: Refusal): Judged => {
+    journal.rollBack();
+    const others = changes.filter((other) => other !== change);
+    return { label, accepted: [], refused: [{ changes: [change, ...others], refusal }] };
+  };
   for (const change of changes) {
+    if (isOutward(change)) continue;
     const { id } = change.target;
     const ruling = judgeChange(authority, change, {
       world,
@@ -62,11 +77,20 @@ function judgeItem(authority: Authority, item: Item, world: World): Judged {
     } else if (!item.whole && goesOnWithout(authority, change, ruling)) {
       judged.refused.push({ changes: [change], refusal: ruling });
     } else {
-      journal.rollBack();
-      const others = changes.filter((other) => other !== change);
-      return { label, accepted: [], refused: [{ changes: [change, ...others], refusal: ruling }] };
+      return refuseAll(change, ruling);
     }
   }
+
+  const requested = changes.filter((change): change is OutwardChange => isOutward(change) && !change.derived);
+  if (!world.outward) return requested[0] ? refuseAll(requested[0], invalid("The source is read-only.")) : judged;
+  const accepted = judged.accepted.map((each) => each.change);
+  for (const { change, refusal } of judgeOutward({ authority, accepted, requested, originals }, world, world.outward)) {
+    if (refusal === null) judged.accepted.push({ change });
+    else if (authority.type === "source" && !authority.directedBy)
+      judged.refused.push({ changes: [change], refusal: forbidden(refusal) });
+    else return refuseAll(change, forbidden(refusal));
+  }
+  for (const { change } of judged.accepted) if (isOutward(change)) expectEntry(world.outward, change);
   return judged;
 }
 
@@ -101,7 +125,7 @@ function withAutoProtection(changes: Change[], { settings }: World): Change[] {
   return [...changes, ...added];
 }
 
-function judgeChange(authority: Authority, change: Change, given: Circumstances): Ruling {
+function judgeChange(authority: Authority, change: AccountChange | SiteChange, given: Circumstances): Ruling {
   if (!isAccountChange(change)) return judgeSiteChange(authority, change, given.world) ?? ALLOWED;
   const facts = checkAccountFacts(change, given.world);
   if (authority.type === "system") return facts ?? ALLOWED;

@@ -41,7 +41,10 @@ export function judgeMirror(authority: Authority, change: RoleChange, world: Wor
   if (!isUnder(mirror.group, baseDn)) return invalid(`The group has to be under ${quote(baseDn)}.`, field);
   const taken = managedGroupAt(source, world, mirror.group);
   if (taken && taken.role?.id !== change.target.id) {
-    return conflict(`That is already ${taken.role ? `the group of ${quote(taken.role.name)}` : "the active group"}.`, field);
+    return conflict(
+      `That is already ${taken.role ? `the group of ${quote(taken.role.name)}` : "the active group"}.`,
+      field,
+    );
   }
   const moved = !writes(old) || !sameDn(old.group, mirror.group) || old.sourceId !== mirror.sourceId;
   return moved ? forbiddenIf(whyNotFill(authority, mirror, world), field) : null;

@@ -4,6 +4,7 @@ import type { ProfileDefinition, VersionState } from "@/lib/model/profile";
 import type { Authority, PersonAuthority, ProfileState, World } from "@/lib/model/world";
 import { whyNotSteer } from "../escalation";
 import { definitionError } from "../profile-errors";
+import { whyNotSteerGroups } from "./mirrors";
 import { conflict, forbidden, forbiddenIf, gone, invalid, needs, type Refusal, stale } from "./ruling";
 
 type ProfileChange = ChangeOf<Extract<ChangeKind, `profile.${string}`>>;
@@ -26,7 +27,7 @@ function checkRights(person: PersonAuthority, change: ProfileChange, profile: Pr
   // The live rows count as well as the new ones: dropping a row takes its role away.
   const proposed = change.kind === "profile.draft" ? change.after : profile?.newest?.definition;
   const why = [profile?.live?.definition, proposed].flatMap(
-    (each) => (each && whyNotSteer(person, each, world)) ?? [],
+    (each) => (each && (whyNotSteer(person, each, world) ?? whyNotSteerGroups(person, each, world))) ?? [],
   )[0];
   // Such a profile's rows decide who can sign in at all, administrators included.
   const gates = [profile?.live?.definition, proposed].some((each) => each?.requireMatchToSignIn);

@@ -5,18 +5,22 @@ import { ADMINISTRATOR_ID, AUTHENTICATED_ID, isBuiltIn, isPrivileged, roleValue 
 import { same } from "@/lib/model/same";
 import type { Authority, ProfileState, Site, World } from "@/lib/model/world";
 import { lackedPermission } from "../escalation";
+import { judgeMirror } from "./mirrors";
 import { conflict, forbidden, gone, invalid, needs, type Refusal, stale } from "./ruling";
 
 type RoleChange = ChangeOf<"role.create" | "role.update" | "role.delete">;
 
 export const judgeRole = (authority: Authority, change: RoleChange, world: World): Refusal | null =>
-  checkRights(authority, change) ?? checkFacts(change, world);
+  checkRights(authority, change) ?? checkFacts(change, world) ?? judgeMirror(authority, change, world);
 
 function checkRights(authority: Authority, change: RoleChange): Refusal | null {
   if (authority.type === "system") return null;
   const values = [change.before, change.after].filter((value) => value !== null);
   if (authority.type === "source") {
-    const expected = change.kind === "role.create" || (change.kind === "role.delete" && authority.directedBy);
+    const tied = values.some((value) => value.mirror?.sourceId === authority.id);
+    if (tied && change.kind === "role.update")
+      return followsGroup(change) ? null : forbidden("A source only follows a role's group.");
+    const expected = change.kind === "role.create" || (change.kind === "role.delete" && (tied || authority.directedBy));
     return expected && !values.some(isPrivileged) ? null : forbidden("A source only creates unprivileged roles.");
   }
   // The old permissions count too: taking one away changes accounts that outrank the actor.
@@ -24,6 +28,11 @@ function checkRights(authority: Authority, change: RoleChange): Refusal | null {
   const lacked = lackedPermission(authority, roles);
   const reason = `Only someone who has ${lacked} may change a role that carries it, and ${quote(authority.name)} lacks it.`;
   return needs(authority, "administer-roles") ?? (lacked ? forbidden(reason, "permissions") : null);
+}
+
+function followsGroup({ before, after }: ChangeOf<"role.update">): boolean {
+  const mayRename = !isPrivileged(before) && before.mirror?.direction === "from-directory";
+  return same({ ...before, mirror: null, name: mayRename ? after.name : before.name }, { ...after, mirror: null });
 }
 
 function checkFacts(change: RoleChange, world: World): Refusal | null {

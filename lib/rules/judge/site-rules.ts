@@ -1,3 +1,4 @@
+import { pathsOf } from "@/lib/model/attribute-map";
 import type { ChangeOf } from "@/lib/model/change";
 import { quote } from "@/lib/model/names";
 import type { Permission } from "@/lib/model/permissions";
@@ -33,8 +34,10 @@ export function judgeSettings(authority: Authority, change: ChangeOf<"settings.u
   }
   const fields = change.after.profileFields;
   for (const { value } of fields ? world.sources.values() : []) {
-    const lost = value.attributeMap.find((entry) => !fields?.some((field) => field.key === entry.field));
-    if (lost) return conflict(`The source ${quote(value.name)} fills the field ${quote(lost.field)}. Unmap it first.`);
+    const lost = value.attributeMap
+      .flatMap(pathsOf)
+      .find(({ key, subField }) => !fields?.some((field) => field.key === key && (field.multiple || !subField)));
+    if (lost) return conflict(`The source ${quote(value.name)} fills the field ${quote(lost.key)}. Unmap it first.`);
   }
   return null;
 }

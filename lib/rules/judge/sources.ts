@@ -1,15 +1,17 @@
 import type { ChangeOf } from "@/lib/model/change";
 import { count, nameKey, quote } from "@/lib/model/names";
 import { same } from "@/lib/model/same";
-import { needsSecret, pointing, type SourceValue } from "@/lib/model/source";
+import { needsSecret, pointing, type SourceValue, writeBackOf } from "@/lib/model/source";
 import { type Authority, type PersonAuthority, pairKey, type Site, type World } from "@/lib/model/world";
+import { widensWriteBack } from "@/lib/model/write-back";
 import { whyNotSteerSource, whyOutranked } from "../escalation";
+import { checkAttributeMap } from "./attribute-map";
 import { conflict, forbidden, forbiddenIf, gone, invalid, needs, type Refusal, stale } from "./ruling";
 
 type SourceChange = ChangeOf<"source.create" | "source.update" | "source.delete">;
 
 export const isRepointed = (before: SourceValue, after: SourceValue): boolean =>
-  !same(pointing(before), pointing(after));
+  !same(pointing(before), pointing(after)) || widensWriteBack(writeBackOf(before), writeBackOf(after));
 
 export const profilesOf = (sourceId: string, site: Site) =>
   [...site.profiles.values()].filter((profile) => profile.sourceId === sourceId);
@@ -29,10 +31,8 @@ export function judgeSource(authority: Authority, change: SourceChange, world: W
       return conflict(`There is already a source called ${quote(other.value.name)}.`, "value.name");
     }
   }
-  const unknown = after.attributeMap.findIndex(
-    ({ field }) => !world.settings.profileFields.some(({ key }) => key === field),
-  );
-  if (unknown >= 0) return invalid("There is no such profile field.", `value.attributeMap.${unknown}.field`);
+  const fault = checkAttributeMap(after, world.settings.profileFields);
+  if (fault) return fault;
 
   if (source && source.revision !== change.before?.revision) return stale(`The source ${quote(source.value.name)}`);
   if (source && source.value.type !== after.type) return invalid("A source keeps its type.", "value.type");

@@ -13,6 +13,8 @@ export interface Match {
   rowText: string;
   proposal: string;
   output: string;
+  /** What the proposal was before its group was renamed. */
+  formerly?: string[];
 }
 
 export type Evaluation = { known: true; proposals: string[]; matches: Match[] } | { known: false; cause: string };
@@ -75,9 +77,10 @@ export function compileProfile(
     const matches = names.flatMap((output) =>
       (equalsRows.get(equalityKey(output)) ?? []).map((entry) => ({ ...entry, proposal, output })),
     );
+    const renamed = names.length > 1 && { formerly: names.slice(1) };
     for (const [entry, pattern] of regexRows) {
       const output = pattern(proposal);
-      if (output !== null) matches.push({ ...entry, proposal, output });
+      if (output !== null) matches.push({ ...entry, proposal, output, ...renamed });
     }
     return matches;
   };

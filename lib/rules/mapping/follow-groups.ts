@@ -18,7 +18,11 @@ export interface Following {
 }
 
 /** Keeps roles in step with the groups they are tied to, and gives each group a role where a profile asks for that. */
-export function followGroups(plan: SourcePlan, groups: readonly SourceGroup[], known: readonly KnownGroup[]): Following {
+export function followGroups(
+  plan: SourcePlan,
+  groups: readonly SourceGroup[],
+  known: readonly KnownGroup[],
+): Following {
   const sourceId = plan.source.id;
   const following: Following = { changes: [], roles: new Map(plan.site.roles), orphans: [] };
   const byName = new Map([...following.roles.values()].map((role) => [nameKey(role.name), role]));
@@ -30,7 +34,9 @@ export function followGroups(plan: SourcePlan, groups: readonly SourceGroup[], k
     byName.set(nameKey(role.name), role);
     const common = { target: refOf(role), after, reason };
     following.changes.push(
-      old ? { kind: "role.update", before: roleValue(old), ...common } : { kind: "role.create", before: null, ...common },
+      old
+        ? { kind: "role.update", before: roleValue(old), ...common }
+        : { kind: "role.create", before: null, ...common },
     );
   };
 
@@ -88,7 +94,9 @@ function nameFor(profiles: SourcePlan["profiles"], dn: string): string | undefin
 
 /** Each renamed group's DN, by the keys of its earlier ones. A name that is in use again is not an earlier one. */
 function renamedGroups(known: readonly KnownGroup[]): Map<string | null, string> {
-  const renamed = new Map(known.flatMap(({ dn, formerDns }) => formerDns.map((former) => [dnKey(former), dn] as const)));
+  const renamed = new Map(
+    known.flatMap(({ dn, formerDns }) => formerDns.map((former) => [dnKey(former), dn] as const)),
+  );
   if (renamed.size > 0) for (const { dn } of known) renamed.delete(dnKey(dn));
   return renamed;
 }

@@ -1,8 +1,10 @@
-import { FIELD_VALUE_LIMIT, FIELD_VALUES_LIMIT, type Fields, fieldValues } from "@/lib/model/account";
+import { BY_PERSON, FIELD_VALUE_LIMIT, FIELD_VALUES_LIMIT, type Fields, fieldValues } from "@/lib/model/account";
+import { pathsOf, withSubField } from "@/lib/model/attribute-map";
 import type { Change, ConflictValue, IdentityValue, Ref } from "@/lib/model/change";
 import type { SourcePerson } from "@/lib/model/directory";
 import { emailError, nameKey, quote } from "@/lib/model/names";
 import { same } from "@/lib/model/same";
+import { writeBackOf } from "@/lib/model/source";
 import {
   type AccountState,
   accountRef,
@@ -63,7 +65,7 @@ export function planAccount(plan: SourcePlan, person: SourcePerson, names: { use
   plan.usernames.set(nameKey(names.username), target.id);
   if (names.email) plan.emails.set(nameKey(names.email), target.id);
   const status = person.disabled ? blockedBy(plan) : ACTIVE;
-  const after = { ...names, ...status, localPassword: false, fields: mergeFields({}, mappedFields(plan, person)) };
+  const after = { ...names, ...status, localPassword: false, fields: mergeFields({}, mappedFields(plan, person, {})) };
   const changes: Change[] = [
     { kind: "account.create", target, before: null, after, reason: `Found in ${quote(plan.source.value.name)}.` },
     link(plan, person, target, true),
@@ -101,8 +103,12 @@ export function planKnown(
   }
   if (namesAccount(plan, account, identity)) changes.push(...planNames(plan, person, account, unchanged));
   if (plan.source.value.attributeMap.length > 0) {
-    changes.push(...setFields(target, account.fields, mappedFields(plan, person), `Changed in ${name}.`));
+    changes.push(
+      ...setFields(target, account.fields, mappedFields(plan, person, account.fields), `Changed in ${name}.`),
+    );
   }
+  // Roleward disabled this entry itself, for a block that keeps its grants.
+  if (person.disabled && account.blockedBy === BY_PERSON && writeBackOf(plan.source.value)?.users) return changes;
   if (person.disabled) return [...changes, ...planAbsence(plan, account, `Disabled in ${name}.`)];
 
   changes.push(...planReturn(plan, account));
@@ -119,6 +125,9 @@ export function planReturn({ source }: SourcePlan, account: AccountState): Chang
 
 /** Someone whom a complete read of the source no longer lists. */
 export function planLeaver(plan: SourcePlan, account: AccountState, identity: LinkedIdentity): Change[] {
+  const writeBack = writeBackOf(plan.source.value);
+  // Blocking someone here takes them out of the active group or deletes their entry. They have not left.
+  if (account.blockedBy === BY_PERSON && (writeBack?.activeGroup || writeBack?.deleteBlocked)) return [];
   const reason = `No longer in ${quote(plan.source.value.name)}.`;
   const changes = planAbsence(plan, account, reason);
   if (identity.state === "gone") return changes;
@@ -215,10 +224,11 @@ function usableEmail(plan: SourcePlan, { email }: SourcePerson): string | null {
   return null;
 }
 
-function mappedFields({ source, site }: SourcePlan, person: SourcePerson): Fields {
+function mappedFields({ source, site }: SourcePlan, person: SourcePerson, present: Fields): Fields {
   const fields: Fields = {};
-  for (const { field, attribute } of source.value.attributeMap) {
-    const name = attribute.toLowerCase();
+  for (const entry of source.value.attributeMap) {
+    if (entry.direction === "outbound") continue;
+    const name = entry.attribute.toLowerCase();
     if (source.value.type !== "ldap" && !Object.hasOwn(person.attributes, name)) continue;
     const values = fieldValues(person.attributes, name)
       .map((value) =>
@@ -229,8 +239,15 @@ function mappedFields({ source, site }: SourcePlan, person: SourcePerson): Field
           .trim(),
       )
       .filter((value) => value !== "");
-    const multiple = site.settings.profileFields.some((each) => each.key === field && each.multiple);
-    fields[field] = values.slice(0, multiple ? FIELD_VALUES_LIMIT : 1);
+    for (const { key, subField } of pathsOf(entry)) {
+      const multiple = site.settings.profileFields.some((each) => each.key === key && each.multiple);
+      const lines = subField ? withSubField(fields[key] ?? fieldValues(present, key), subField, values) : values;
+      // A directory keeps values in no order, so one that Roleward wrote may come back in another.
+      const held = entry.direction === "both" ? fieldValues(present, key) : [];
+      const stands =
+        held.length > 0 && held.every((line) => lines.includes(line)) && (!multiple || held.length === lines.length);
+      fields[key] = stands ? held : lines.slice(0, multiple ? FIELD_VALUES_LIMIT : 1);
+    }
   }
   return fields;
 }

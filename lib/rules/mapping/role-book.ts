@@ -2,7 +2,8 @@ import type { ChangeOf } from "@/lib/model/change";
 import { nameError, nameKey, quote } from "@/lib/model/names";
 import { AUTHENTICATED_ID, isPrivileged, plainRole } from "@/lib/model/role";
 import type { RoleState } from "@/lib/model/world";
-import type { CompiledProfile, Match } from "./evaluate";
+import { type CompiledProfile, equalityKey, type Match } from "./evaluate";
+import { groupProposal } from "./proposals";
 
 /** Turns matched rows into roles, and remembers the roles that a run has to create for them. */
 export class RoleBook {
@@ -23,11 +24,11 @@ export class RoleBook {
     return this.byId.get(id);
   }
 
-  roleFor({ row, output }: Match, profile: CompiledProfile): RoleState | undefined {
+  roleFor({ row, output, formerly }: Match, profile: CompiledProfile): RoleState | undefined {
     if (row.target !== "from-match") return row.roleId ? this.byId.get(row.roleId) : undefined;
     const name = output.trim();
     const key = nameKey(name);
-    const role = this.byKey.get(key);
+    const role = this.byKey.get(key) ?? this.awaitingRename(formerly, profile);
     if (key === "" || key === "authenticated user" || role?.id === AUTHENTICATED_ID) return undefined;
     if (role && !isPrivileged(role)) return role;
 
@@ -44,6 +45,16 @@ export class RoleBook {
     const { creations } = this;
     this.creations = [];
     return creations;
+  }
+
+  /** A mirrored role takes its group's new name at the next sync, and a sign-in can come first. */
+  private awaitingRename(formerly: string[] | undefined, { definition }: CompiledProfile): RoleState | undefined {
+    if (!formerly || !definition.mirrorGroups) return undefined;
+    const keys = formerly.map(equalityKey);
+    return [...this.byId.values()].find(
+      ({ mirror }) =>
+        mirror?.direction === "from-directory" && keys.includes(equalityKey(groupProposal(mirror.group, definition))),
+    );
   }
 
   private create(name: string, profile: CompiledProfile): RoleState {

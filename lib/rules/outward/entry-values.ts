@@ -1,6 +1,7 @@
 import { outwardValues } from "@/lib/model/attribute-map";
 import type { AccountValue } from "@/lib/model/change";
 import { childDn } from "@/lib/model/dn-names";
+import type { LdapSettings } from "@/lib/model/ldap-settings";
 import type { EntryValues, WritableSource } from "@/lib/model/outward";
 
 /** Every attribute that Roleward keeps up to date, with what it is to hold for this account. */
@@ -16,6 +17,11 @@ export function entryValues({ settings, value }: WritableSource, account: Accoun
 
 export const rdnAttributeOf = ({ settings, writeBack }: Pick<WritableSource, "settings" | "writeBack">): string =>
   writeBack.rdnAttribute || (settings.kind === "active-directory" ? "cn" : settings.users.usernameAttribute);
+
+export function classesOfNewEntries({ users, writeBack }: LdapSettings): string[] {
+  const chosen = writeBack?.objectClasses.filter(Boolean) ?? [];
+  return chosen.length > 0 ? chosen : users.objectClasses.slice(0, 1);
+}
 
 /** The attributes that take the username when nothing else fills them. */
 export const defaultedAttributes = (source: Pick<WritableSource, "settings" | "writeBack">): string[] => [

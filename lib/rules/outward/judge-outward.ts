@@ -1,5 +1,12 @@
 import type { Change } from "@/lib/model/change";
-import { groupOf, isGroupWrite, type OutwardChange, type OutwardFacts, type PersonWrite } from "@/lib/model/outward";
+import {
+  groupOf,
+  isGroupWrite,
+  type OutwardChange,
+  type OutwardFacts,
+  type PersonWrite,
+  writableSources,
+} from "@/lib/model/outward";
 import { same } from "@/lib/model/same";
 import { type AccountState, type Authority, type PersonAuthority, pairKey, type World } from "@/lib/model/world";
 import { whyNotTouch } from "../escalation";
@@ -29,7 +36,7 @@ export function judgeOutward(item: OutwardItem, world: World, facts: OutwardFact
   const person =
     authority.type === "source" ? authority.directedBy : authority.type === "person" ? authority : undefined;
   const rulings: OutwardRuling[] = [];
-  for (const source of facts.sources) {
+  for (const source of writableSources(world)) {
     const outlook = { source, site: world, facts };
     const writes: OutwardChange[] = [];
     for (const change of accepted) {

@@ -24,7 +24,8 @@ export function mergeValues(
     const now = valuesNow(attribute).map((value) => value.trim());
     const mapped = source.attributeMap.find((entry) => entry.attribute === attribute && entry.direction !== "inbound");
     // Where Roleward keeps one value of several, such as the first address, the others are not its business.
-    const keepsAll = mapped?.direction === "outbound" || fields.some((each) => each.multiple && each.key === mapped?.field);
+    const keepsAll =
+      mapped?.direction === "outbound" || fields.some((each) => each.multiple && each.key === mapped?.field);
     const holds = (values: string[]) =>
       keepsAll || values.length === 0 ? sameValues(values, now) : values.every((value) => now.includes(value));
     if (holds(from)) {

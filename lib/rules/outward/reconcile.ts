@@ -68,5 +68,7 @@ export class Reconciler {
 
 function created(changes: readonly Change[]): AccountState | undefined {
   const change = changes.find((each) => each.kind === "account.create");
-  return change && { ...change.after, id: change.target.id, grants: [], identities: [], protection: null, bypass: null };
+  return (
+    change && { ...change.after, id: change.target.id, grants: [], identities: [], protection: null, bypass: null }
+  );
 }

@@ -1,21 +1,24 @@
 import type { Keys } from "@/lib/crypto/keys";
 import { loadAccountsByKey } from "@/lib/db/load-accounts";
 import type { Change } from "@/lib/model/change";
+import { childDn } from "@/lib/model/dn-names";
 import { isProblem, Problem } from "@/lib/model/errors";
 import { kindDefaults } from "@/lib/model/ldap-settings";
 import { nameKey, quote } from "@/lib/model/names";
+import { asWritable, writableSources } from "@/lib/model/outward";
 import { parse } from "@/lib/model/parse";
 import { profileDefinitionSchema } from "@/lib/model/profile";
 import { plainRole, roleValue } from "@/lib/model/role";
 import { same } from "@/lib/model/same";
-import { SOURCE_TYPE_LABELS, sourceValueSchema } from "@/lib/model/source";
+import { SOURCE_TYPE_LABELS, type SourceValue, sourceValueSchema } from "@/lib/model/source";
 import { accountRef, refOf, type Site, sourceRef } from "@/lib/model/world";
 import { isRepointed } from "@/lib/rules/judge/sources";
 import type { Transaction } from "../commit/transaction";
 import { profileChanges } from "../profiles/edit";
 import { roleChanges } from "../roles/roles";
 import { sourceChanges } from "../sources/edit";
-import { type Config, secretSchema } from "./schema";
+import { roleForGroup } from "../write-back/mirrors";
+import { type Config, type MirrorEntry, secretSchema } from "./schema";
 
 // Each function turns one entry of the file into changes. A key that is left out keeps its present value.
 
@@ -61,7 +64,7 @@ export interface SecretAccess {
 
 export async function sourceEntry(site: Site, entry: Entry<"sources">, secrets: SecretAccess): Promise<Change[]> {
   const present = sourceNamed(site, entry.name);
-  const { name, type = present?.value.type, enabled, signIn, attributeMap, ...rest } = entry;
+  const { name, type = present?.value.type, enabled, signIn, attributeMap, mirrors = [], ...rest } = entry;
   if (typeof type !== "string" || !Object.hasOwn(SOURCE_TYPE_LABELS, type)) {
     throw new Problem("invalid", `A source needs a type: ${Object.keys(SOURCE_TYPE_LABELS).join(", ")}.`, "type");
   }
@@ -78,7 +81,43 @@ export async function sourceEntry(site: Site, entry: Entry<"sources">, secrets: 
   const kept =
     present && !isRepointed(present.value, value) && secret === (await secrets.stored(present.id).catch(() => null));
   const base = present ? { id: present.id, revision: present.revision } : null;
-  return sourceChanges(secrets.keys, site, { base, value, secret: kept ? "" : secret }).changes;
+  const { id, changes } = sourceChanges(secrets.keys, site, { base, value, secret: kept ? "" : secret });
+  return [...changes, ...mirrors.flatMap((mirror, index) => mirrorEntry(site, id, value, mirror, index))];
+}
+
+function mirrorEntry(site: Site, sourceId: string, source: SourceValue, entry: MirrorEntry, index: number): Change[] {
+  const role = known(roleNamed(site, entry.role), "role", entry.role, `mirrors.${index}.role`);
+  const present = role.mirror?.sourceId === sourceId && role.mirror.direction !== "from-directory" ? role.mirror : null;
+  const { direction = present?.direction ?? "to-directory" } = entry;
+  if (direction === "none" && !present) return [];
+  const baseDn = source.type === "ldap" ? source.settings.groups.baseDn : "";
+  const group = entry.group || present?.group || childDn("cn", role.name, baseDn);
+  const mirror = direction === "none" ? undefined : { sourceId, direction, group };
+  return roleChanges({ ...roleValue(role), mirror, base: { id: role.id, value: roleValue(role) } }).changes;
+}
+
+type FileRow = NonNullable<Entry<"profiles">["rows"]>[number];
+
+function roleOfGroupRow(site: Site, { group = "", directory }: FileRow, index: number) {
+  const field = `rows.${index}.directory`;
+  const [only, another] = writableSources(site);
+  const source = directory ? asWritable(known(sourceNamed(site, directory), "source", directory, field)) : only;
+  if (!source) throw new Problem("invalid", "Filling a group needs a source with writeBack.", `rows.${index}.group`);
+  if (!directory && another) throw new Problem("invalid", "Name the source that has this group, as directory.", field);
+  return roleForGroup(site, { sourceId: source.id, group });
+}
+
+/** The roles behind rows that fill a group. Each sees those before it, so that a group named twice gets one. */
+function missingGroupRoles(site: Site, rows: readonly FileRow[]): Change[] {
+  const roles = new Map(site.roles);
+  return rows.flatMap((row, index) => {
+    const changes = row.group ? roleOfGroupRow({ ...site, roles }, row, index).changes : [];
+    for (const change of changes) {
+      if (change.kind === "role.create")
+        roles.set(change.target.id, { ...change.after, id: change.target.id, protections: [] });
+    }
+    return changes;
+  });
 }
 
 /** The file names the directory; the setting holds its id, which survives a rename. */
@@ -104,9 +143,11 @@ export function missingRoles(site: Site, entry: Entry<"profiles">): Change[] {
   const names = new Map(
     (entry.rows ?? []).flatMap(({ role }) => (role && !roleNamed(site, role) ? [[nameKey(role), role]] : [])),
   );
-  return creates === true
-    ? [...names.values()].flatMap((name) => roleChanges({ ...plainRole(name), base: null }).changes)
-    : [];
+  const named = creates === true ? [...names.values()] : [];
+  return [
+    ...named.flatMap((name) => roleChanges({ ...plainRole(name), base: null }).changes),
+    ...missingGroupRoles(site, entry.rows ?? []),
+  ];
 }
 
 export function profileEntry(site: Site, { name, source: sourceName, rows, ...options }: Entry<"profiles">): Change[] {
@@ -118,8 +159,12 @@ export function profileEntry(site: Site, { name, source: sourceName, rows, ...op
   const typedRows = rows?.map((row, index) => ({
     match: row.regex === undefined ? "equals" : "regex",
     value: row.regex ?? row.equals,
-    target: row.role ? "role" : row.fromMatch ? "from-match" : "nothing",
-    roleId: row.role ? known(roleNamed(site, row.role), "role", row.role, `rows.${index}.role`).id : null,
+    target: row.role || row.group ? "role" : row.fromMatch ? "from-match" : "nothing",
+    roleId: row.role
+      ? known(roleNamed(site, row.role), "role", row.role, `rows.${index}.role`).id
+      : row.group
+        ? roleOfGroupRow(site, row, index).role.id
+        : null,
   }));
   // The live version is the starting point, so that applying a file never publishes someone's unfinished draft.
   const start = (profile?.live ?? profile?.newest)?.definition ?? {};

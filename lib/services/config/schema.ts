@@ -3,6 +3,7 @@ import { nameKey, nameSchema } from "@/lib/model/names";
 import { PROTECTIONS, protectionListSchema } from "@/lib/model/protections";
 import { roleValueSchema } from "@/lib/model/role";
 import { settingsSchema } from "@/lib/model/settings";
+import { optionalDn } from "@/lib/model/write-back";
 
 export const NUMERIC_KEYS = [
   "version",
@@ -41,9 +42,20 @@ export const rowSchema = z
     regex: z.string().optional(),
     role: name.nullish(),
     fromMatch: z.boolean().optional(),
+    /** A directory group to fill, and the source that has it if more than one is writable. */
+    group: optionalDn.optional(),
+    directory: name.optional(),
   })
   .refine((row) => (row.equals === undefined) !== (row.regex === undefined), "A row has either equals or regex.")
-  .refine((row) => !(row.role && row.fromMatch), "A row has either role or fromMatch, not both.");
+  .refine((row) => !(row.role && row.fromMatch), "A row has either role or fromMatch, not both.")
+  .refine((row) => !(row.group && (row.role || row.fromMatch)), "A row that fills a group gives no role.");
+
+const mirrorEntrySchema = z.strictObject({
+  role: name,
+  group: optionalDn.optional(),
+  direction: z.enum(["to-directory", "holders-only", "none"]).optional(),
+});
+export type MirrorEntry = z.output<typeof mirrorEntrySchema>;
 
 const scheduleEntrySchema = z
   .strictObject({ everyMinutes: z.number(), cron: z.string(), timeZone: z.string(), paused: z.boolean() })
@@ -70,8 +82,10 @@ export const configSchema = z.strictObject({
       profileFields: settingsSchema.shape.profileFields.optional(),
     })
     .nullish(),
-  roles: namedList(roleValueSchema.partial().extend({ name })),
-  sources: namedList(z.looseObject({ name, schedule: scheduleEntrySchema.nullish() })),
+  roles: namedList(roleValueSchema.omit({ mirror: true }).partial().extend({ name })),
+  sources: namedList(
+    z.looseObject({ name, schedule: scheduleEntrySchema.nullish(), mirrors: z.array(mirrorEntrySchema).optional() }),
+  ),
   profiles: namedList(z.looseObject({ name, source: name.optional(), rows: z.array(rowSchema).optional() })),
   protection: z
     .strictObject({

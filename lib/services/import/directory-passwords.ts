@@ -15,7 +15,7 @@ import { readAttachment, writeAttachment } from "../jobs/attachments";
 import type { Planning } from "../jobs/kind";
 import type { Lease } from "../jobs/lease";
 import type { Job } from "../jobs/record";
-import type { Failure } from "../write-back/after-job";
+import type { Failure } from "../write-back/around-jobs";
 import { pinToAccount } from "../write-back/notices";
 import { entryIdOf, notSet, passwordRefusal, withPasswordWriter } from "../write-back/passwords";
 import type { ByLine } from "./stored-file";

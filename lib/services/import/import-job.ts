@@ -4,11 +4,14 @@ import { loadAccountsByKey } from "@/lib/db/load-accounts";
 import { passwordError } from "@/lib/model/account";
 import type { ImportRequest, ImportRow } from "@/lib/model/import";
 import { nameKey } from "@/lib/model/names";
+import { takesPasswords, writableSources } from "@/lib/model/outward";
 import type { AccountState } from "@/lib/model/world";
 import { decideAccess, lockReason } from "@/lib/rules/access";
 import { type ImportedPassword, ImportPlanner } from "@/lib/rules/plan-import";
 import type { JobKind, Planning } from "../jobs/kind";
 import { loadAuthority } from "../permission";
+import { passwordDirectories, whyUnavailable } from "../write-back/passwords";
+import { keepForDirectories } from "./directory-passwords";
 import { keepOnlyHashes, loadStoredFile } from "./stored-file";
 
 const BATCH = 1000;
@@ -45,7 +48,9 @@ export const importJob: JobKind<ImportRequest> = {
       }
       yield batch.map((row) => planner.plan(row, accounts.get(keyOf(row)), hashes[row.line]));
     }
-    if (Object.keys(passwords).length > 0) await keepOnlyHashes(context, jobId, hashes);
+    if (Object.keys(passwords).length === 0) return;
+    await keepForDirectories(planning, passwords);
+    await keepOnlyHashes(context, jobId, hashes);
   },
 };
 
@@ -57,11 +62,31 @@ async function passwordSettler({ context, site }: Planning) {
     (lockReason(decideAccess(actor, account, "password", site)) === null &&
       (actor.id !== account.id || actor.confirmed));
 
+  let outages: Promise<Map<string, string | null>> | undefined;
+  const findOutages = async () => {
+    const sources = writableSources(site).filter(takesPasswords);
+    return new Map(
+      await Promise.all(sources.map(async (source) => [source.id, await whyUnavailable(context, source)] as const)),
+    );
+  };
+
   return async (password: string, account: AccountState | undefined): Promise<ImportedPassword> => {
     const fault = passwordError(password);
     if (fault) return { fault };
+    const directories = await passwordDirectories(context.db, site, account);
+    for (const { id } of directories) {
+      outages ??= findOutages();
+      const outage = (await outages).get(id);
+      if (outage) return { fault: outage };
+    }
+    // The hash here says nothing of a password that a directory refused.
+    const refused = { accountId: account?.id, kind: "directory.password" };
+    const wasRefused =
+      account && directories.length > 0 && (await context.db.outboxEntry.count({ where: refused })) > 0;
     const stored =
-      account && mayCompare(account) ? await context.db.account.findUnique({ where: { id: account.id } }) : null;
+      account && mayCompare(account) && !wasRefused
+        ? await context.db.account.findUnique({ where: { id: account.id } })
+        : null;
     if (stored?.passwordHash && (await verifyPassword(stored.passwordHash, password))) return undefined;
     return { hash: await hashPassword(password) };
   };

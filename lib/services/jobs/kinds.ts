@@ -8,12 +8,14 @@ import { linkConflictsJob } from "../sources/conflicts-job";
 import { profileRunJob } from "../sync/profile-run-job";
 import { syncJob } from "../sync/sync-job";
 import { undoJob } from "../undo/undo-job";
+import { directoryExportJob } from "../write-back/export-job";
 import type { JobKind } from "./kind";
 
 const KINDS: { [Name in JobKindName]: JobKind<JobRequests[Name]> } = {
   sync: syncJob,
   "profile-run": profileRunJob,
   "link-conflicts": linkConflictsJob,
+  "directory-export": directoryExportJob,
   bulk: bulkJob,
   import: importJob,
   export: exportJob,

@@ -7,6 +7,7 @@ import type { Context } from "../context";
 import { asJob } from "../jobs/record";
 import { requireAccess } from "../permission";
 import { bypassedByAll, loadAdministrators } from "../protection/administrators";
+import { queueFault } from "../write-back/outbox";
 
 export interface Concern {
   kind: "held" | "failing" | "conflicts" | "review" | "bypassed" | "write-back";
@@ -25,6 +26,7 @@ export async function listConcerns(context: Context): Promise<Concern[]> {
     heldRuns(db),
     ...sources.map((source) => failing(db, source)),
     ...sources.map((source) => conflicts(db, source)),
+    ...sources.map((source) => unsent(db, source)),
     reviews(site),
     idleProtections(db, site),
   ]);
@@ -74,6 +76,23 @@ async function conflicts(db: Db, { id, value }: SourceState): Promise<Concern[]>
           href: `/sources/${id}/conflicts`,
         },
       ];
+}
+
+async function unsent(db: Db, { id: sourceId, value }: SourceState): Promise<Concern[]> {
+  const concern = (title: string, detail: string): Concern[] => [
+    { kind: "write-back", title, detail, href: `/sources/${sourceId}` },
+  ];
+  const amount = (state: string) => db.outboxEntry.count({ where: { sourceId, state } });
+  const [fault, waiting, refused] = await Promise.all([queueFault(db, sourceId), amount("waiting"), amount("refused")]);
+  return [
+    ...(fault && waiting > 0 ? concern(`${count(waiting, "change")} waiting for ${quote(value.name)}`, fault) : []),
+    ...(refused > 0
+      ? concern(
+          `${count(refused, "write")} to ${quote(value.name)} to look at`,
+          "The directory refused, or did less than was asked.",
+        )
+      : []),
+  ];
 }
 
 const reviews = (site: Site): Concern[] =>

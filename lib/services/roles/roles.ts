@@ -28,6 +28,7 @@ import { found } from "../commit/transaction";
 import type { Context } from "../context";
 import { loadPerson, requireAccess } from "../permission";
 import { IN_FORCE } from "../users/filter";
+import { addHolders, withGroupNamed } from "../write-back/mirrors";
 
 export interface RoleRow extends RoleState {
   privileged: boolean;
@@ -105,8 +106,9 @@ export function roleChanges({ base, ...after }: z.output<typeof saveRoleInput>):
 
 export function saveRole(context: Context, input: z.output<typeof saveRoleInput>): Promise<string> {
   return transact(context, ["administer-roles"], async (transaction) => {
-    const { id, changes } = roleChanges(input);
+    const { id, changes } = roleChanges(withGroupNamed(transaction.site, input));
     await transaction.commit(changes);
+    if (!same(input.base?.value.mirror, input.mirror)) await addHolders(transaction, id);
     return id;
   });
 }

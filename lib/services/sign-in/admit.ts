@@ -5,6 +5,7 @@ import type { SourcePerson } from "@/lib/model/directory";
 import { Problem } from "@/lib/model/errors";
 import { noRemovals, RUNNING_STATES } from "@/lib/model/job";
 import { nameKey, quote } from "@/lib/model/names";
+import { writeBackOf } from "@/lib/model/source";
 import { type AccountState, accountRef } from "@/lib/model/world";
 import { tallyRemovals } from "@/lib/rules/guard";
 import { closeConflict } from "@/lib/rules/mapping/plan-link";
@@ -17,6 +18,7 @@ import { checkGuard, rememberRemovals } from "../jobs/guard";
 import { loadKnownGroups } from "../sync/groups";
 import { afterNewRoles, newSourcePlan, sourceAuthority, sourceIn } from "../sync/source-plan";
 import { CONFLICT_VALUE, explainUpdates } from "../sync/sync-job";
+import { loadInFlight } from "../write-back/in-flight";
 import { findNamesake } from "./namesake";
 import { type Client, openSession } from "./sessions";
 
@@ -26,6 +28,8 @@ export interface Vouched {
   revision: number;
   person: SourcePerson;
   ticketHash?: string | undefined;
+  /** When a directory began to be asked. */
+  readAt?: Date;
 }
 
 type Outcome = { accountId: string; withheld: string[] } | { refusal: string };
@@ -40,7 +44,8 @@ export async function admit(dependencies: Dependencies, vouched: Vouched, client
     const source = sourceIn(transaction.site, sourceId);
     if (source.revision !== vouched.revision) return { refusal: SETTINGS_CHANGED };
     const plan = await planFor(transaction, sourceId, person);
-    const outcome = await bringUpToDate(transaction, context, plan, person);
+    const outcome =
+      (await whileInFlight(transaction, vouched)) ?? (await bringUpToDate(transaction, context, plan, person));
     if ("refusal" in outcome) return outcome;
 
     const account = await transaction.account(outcome.accountId);
@@ -61,6 +66,18 @@ export async function admit(dependencies: Dependencies, vouched: Vouched, client
 export const BLOCKED = "This account is blocked. Ask an administrator for help.";
 export const SETTINGS_CHANGED = "The site's sign-in settings have just changed. Try again.";
 const NO_ACCESS = "Your sign-in was accepted, but it gives you no access to this site.";
+
+/** While a change is on its way to the directory, what the directory says of that person is out of date. */
+async function whileInFlight(
+  { db, site }: Transaction,
+  { sourceId, person, readAt }: Vouched,
+): Promise<Outcome | null> {
+  if (!readAt || !writeBackOf(sourceIn(site, sourceId).value)) return null;
+  const entryId = person.externalId;
+  const accountId = (await db.identity.findFirst({ where: { sourceId, externalId: entryId } }))?.accountId;
+  if ((await loadInFlight(db, sourceId, readAt, { accountId, entryId })).size === 0) return null;
+  return accountId ? { accountId, withheld: [] } : { refusal: "Your account is being changed. Try again in a moment." };
+}
 
 /** A plan that knows who holds this one person's username and e-mail address. */
 export async function planFor({ db, site }: Transaction, sourceId: string, person: SourcePerson): Promise<SourcePlan> {

@@ -99,6 +99,7 @@ async function askDirectories(
   // One directory's password is not offered to another once it is known where the person belongs.
   for (const source of linked.length > 0 ? linked : directories) {
     try {
+      const readAt = new Date();
       const check = await providerOf(source.value).checkPassword?.(
         await connectionTo(dependencies, source, site),
         login,
@@ -106,7 +107,7 @@ async function askDirectories(
       );
       if (check?.outcome === "proven") {
         await noteRenamedGroups(dependencies.db, source.id, check.groups);
-        return { sourceId: source.id, revision: source.revision, person: check.person };
+        return { sourceId: source.id, revision: source.revision, person: check.person, readAt };
       }
       if (check?.outcome === "refused") failure = new WrongPassword(`${quote(source.value.name)}: ${check.cause}`);
     } catch (error) {

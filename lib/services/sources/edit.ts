@@ -5,14 +5,17 @@ import { newId } from "@/lib/crypto/tokens";
 import { pagesOfAccounts } from "@/lib/db/load-accounts";
 import { loadSources } from "@/lib/db/load-site";
 import { detectServer } from "@/lib/ldap/probe";
+import { type PersonSchema, readPersonSchema } from "@/lib/ldap/schema";
 import type { Change } from "@/lib/model/change";
 import { isProblem, Problem } from "@/lib/model/errors";
 import type { ProbeResult } from "@/lib/model/provider";
+import { roleValue } from "@/lib/model/role";
 import { same } from "@/lib/model/same";
 import { type detectServerInput, needsSecret, type saveSourceInput } from "@/lib/model/source";
-import { type Site, sourceRef } from "@/lib/model/world";
+import { refOf, type Site, sourceRef } from "@/lib/model/world";
 import { unlink } from "@/lib/rules/account-changes";
 import { isRepointed } from "@/lib/rules/judge/sources";
+import { classesOfNewEntries } from "@/lib/rules/outward/entry-values";
 import { transact } from "../commit/transact";
 import { found } from "../commit/transaction";
 import type { Context } from "../context";
@@ -61,8 +64,8 @@ export function saveSource(context: Context, input: Input): Promise<string> {
   });
 }
 
-/** Tries settings that need not be saved yet. The stored secret is sent only to the server it was entered for. */
-export async function testSource(context: Context, { base, value, secret }: Input): Promise<ProbeResult> {
+/** For settings that need not be saved yet. The stored secret is sent only to the server it was entered for. */
+async function secretToTry(context: Context, { base, value, secret }: Input): Promise<string> {
   await requireAccess(context, MANAGING_SOURCES);
   const stored = base && found((await loadSources(context.db)).get(base.id), "source");
   const repointed = stored !== null && isRepointed(stored.value, value);
@@ -73,12 +76,30 @@ export async function testSource(context: Context, { base, value, secret }: Inpu
       : "Enter the password or secret.";
     throw new Problem("invalid", reason, "secret");
   }
-  return providerOf(value).probe({ settings: value.settings, secret: usable, attributes: [] }).catch(atSettingsField);
+  return usable;
+}
+
+export async function testSource(context: Context, input: Input): Promise<ProbeResult> {
+  const { value } = input;
+  return providerOf(value)
+    .probe({ settings: value.settings, secret: await secretToTry(context, input), attributes: [] })
+    .catch(atSettingsField);
 }
 
 export async function detectDirectory(context: Context, input: z.output<typeof detectServerInput>) {
   await requireAccess(context, MANAGING_SOURCES);
   return detectServer(input);
+}
+
+/** What the server's schema lets a person's entry hold, for the attribute map. */
+export async function readSchema(context: Context, input: Input): Promise<PersonSchema> {
+  const bindPassword = await secretToTry(context, input);
+  if (input.value.type !== "ldap") throw new Problem("invalid", "Only a directory has a schema.");
+  const { settings } = input.value;
+  return readPersonSchema({ settings, bindPassword }, classesOfNewEntries(settings)).catch((error: unknown) => {
+    if (isProblem(error) && error.field === "bindPassword") throw new Problem(error.code, error.message, "secret");
+    return atSettingsField(error);
+  });
 }
 
 function atSettingsField(error: unknown): never {
@@ -98,6 +119,19 @@ export function deleteSource(context: Context, { id }: { id: string }): Promise<
       );
       await transaction.commit(links.flat());
     }
+    const untied = [...site.roles.values()]
+      .filter((role) => role.mirror?.sourceId === id)
+      .map((role): Change => {
+        const before = roleValue(role);
+        return {
+          kind: "role.update",
+          target: refOf(role),
+          before,
+          after: { ...before, mirror: undefined },
+          reason: "Its source was deleted.",
+        };
+      });
+    await transaction.commit(untied, { type: "system" });
     await transaction.commit([{ kind: "source.delete", target: sourceRef(source), before: source.value, after: null }]);
   });
 }

@@ -1,6 +1,7 @@
 import type { Db } from "@/lib/db/client";
 import { listOf, recordset } from "@/lib/db/sql";
 import type { GroupName, SourceGroup } from "@/lib/model/directory";
+import { same } from "@/lib/model/same";
 import type { KnownGroup } from "@/lib/rules/mapping/evaluate";
 
 const FORMER_NAMES_KEPT = 10;
@@ -29,17 +30,19 @@ export async function rememberGroups(db: Db, sourceId: string, groups: readonly 
     const old = stored.get(group.externalId);
     stored.delete(group.externalId);
     const names = old ? [...old.formerDns, old.dn].filter((dn) => dn !== group.dn) : [];
-    const changed = old?.dn !== group.dn || old.memberCount !== group.memberCount;
-    return { ...group, formerDns: names.slice(-FORMER_NAMES_KEPT), changed };
+    const { parents = [] } = group;
+    const changed = old?.dn !== group.dn || old.memberCount !== group.memberCount || !same(old.parents, parents);
+    return { ...group, parents, formerDns: names.slice(-FORMER_NAMES_KEPT), changed };
   });
 
   const changed = known.filter((group) => group.changed);
   if (changed.length > 0) {
     await db.$executeRaw`
-      INSERT INTO source_group (source_id, external_id, dn, former_dns, member_count)
-      SELECT ${sourceId}::uuid, * FROM ${recordset(changed, `"externalId" text, dn text, "formerDns" text[], "memberCount" int`)}
+      INSERT INTO source_group (source_id, external_id, dn, former_dns, member_count, parents)
+      SELECT ${sourceId}::uuid, * FROM ${recordset(changed, `"externalId" text, dn text, "formerDns" text[], "memberCount" int, parents text[]`)}
       ON CONFLICT (source_id, external_id) DO UPDATE
-      SET dn = excluded.dn, former_dns = excluded.former_dns, member_count = excluded.member_count`;
+      SET dn = excluded.dn, former_dns = excluded.former_dns, member_count = excluded.member_count,
+        parents = excluded.parents`;
   }
   if (stored.size > 0) {
     await db.$executeRaw`

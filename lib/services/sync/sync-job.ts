@@ -8,11 +8,15 @@ import { isProblem, Problem } from "@/lib/model/errors";
 import type { JobRequests } from "@/lib/model/job";
 import { count, quote } from "@/lib/model/names";
 import { type SourceState, sourceRef } from "@/lib/model/world";
+import { followGroups } from "@/lib/rules/mapping/follow-groups";
 import { planWaitingNames } from "@/lib/rules/mapping/plan-names";
 import { planKnown, planLeaver, planNewcomer, type SourcePlan } from "@/lib/rules/mapping/plan-person";
+import { RoleBook } from "@/lib/rules/mapping/role-book";
 import type { JobKind, Planning } from "../jobs/kind";
 import { connectionTo } from "../sources/connection";
 import { providerOf } from "../sources/providers";
+import { WriteBackInSync } from "../write-back/during-sync";
+import { deleteOrphans } from "../write-back/mirrors";
 import { rememberGroups } from "./groups";
 import { afterNewRoles, loadSeenPeople, newSourcePlan, sourceAuthority, sourceBasis, sourceIn } from "./source-plan";
 
@@ -39,6 +43,7 @@ export const syncJob: JobKind<JobRequests["sync"]> = {
   async *plan(planning, { sourceId }) {
     const { context, site, report } = planning;
     const source = sourceIn(site, sourceId);
+    const writeBack = new WriteBackInSync(planning, source);
     // Taken as the read begins: whoever signs in or is edited during it is then found stale, and not set back.
     const stored = Promise.all([scanLinkedAccounts(context.pool, sourceId), scanNames(context.pool)]);
     stored.catch(() => {});
@@ -48,7 +53,12 @@ export const syncJob: JobKind<JobRequests["sync"]> = {
 
     const total = reading.people.length;
     report({ phase: "Planning", done: 0, total });
-    const plan = newSourcePlan(site, source, await rememberGroups(context.db, sourceId, reading.groups), planning.warn);
+    const groups = await rememberGroups(context.db, sourceId, reading.groups);
+    const plan = newSourcePlan(site, source, groups, planning.warn);
+    const { changes: followed, roles, orphans } = followGroups(plan, reading.groups, groups);
+    Object.assign(plan, { site: { ...site, roles }, roles: new RoleBook(roles, plan.newId, plan.warn) });
+    yield followed.map((change) => ({ label: change.target.name, changes: [change] }));
+    await writeBack.afterRead(plan);
     Object.assign(plan, names);
     plan.waiting = [];
     const unmet = new Map(reading.people.map((person) => [person.externalId, person]));
@@ -61,7 +71,10 @@ export const syncJob: JobKind<JobRequests["sync"]> = {
         const person = unmet.get(identity.externalId);
         unmet.delete(identity.externalId);
         if (!person && (unreadable.has(identity.externalId) || unreadable.has(identity.name))) return [];
-        const changes = person ? planKnown(plan, person, account, identity) : planLeaver(plan, account, identity);
+        if (writeBack.isInFlight(account.id)) return [];
+        const changes = person
+          ? writeBack.withRepairs(person, account, planKnown(plan, person, account, identity))
+          : planLeaver(plan, account, identity);
         return changes.length > 0 ? [{ label: account.username, changes }] : [];
       });
       await explainUpdates(context.db, sourceId, items);
@@ -73,13 +86,13 @@ export const syncJob: JobKind<JobRequests["sync"]> = {
     for (let start = 0; start < renamings.length; start += BATCH) yield renamings.slice(start, start + BATCH);
 
     const conflicts = await loadConflicts(context.db, sourceId);
-    const newcomers = [...unmet.values()];
+    const newcomers = [...unmet.values()].filter((person) => !writeBack.isOwnDoing(plan, person));
     for (let start = 0; start < newcomers.length; start += BATCH) {
       const batch = newcomers.slice(start, start + BATCH);
       report({ phase: "Planning", done: total - newcomers.length + start, total, message: batch[0]?.username });
       yield afterNewRoles(
         plan,
-        batch.flatMap((person) => newcomerItems(plan, person, conflicts)),
+        batch.flatMap((person) => newcomerItems(plan, person, conflicts, writeBack)),
       );
     }
     yield [...conflicts.values()].map((before) => ({
@@ -88,6 +101,8 @@ export const syncJob: JobKind<JobRequests["sync"]> = {
         { kind: "conflict.close", target: sourceRef(source), before, after: null, reason: "It no longer applies." },
       ],
     }));
+    yield await deleteOrphans(context.db, plan, orphans);
+    writeBack.finish();
   },
 };
 
@@ -129,7 +144,12 @@ async function loadConflicts(db: Db, sourceId: string): Promise<Map<string, Conf
 }
 
 /** Takes the person's conflict out of `open`, so that those left at the end are no longer conflicts. */
-function newcomerItems(plan: SourcePlan, person: SourcePerson, open: Map<string, ConflictValue>): Item[] {
+function newcomerItems(
+  plan: SourcePlan,
+  person: SourcePerson,
+  open: Map<string, ConflictValue>,
+  writeBack: WriteBackInSync,
+): Item[] {
   const newcomer = planNewcomer(plan, person, open.get(person.externalId));
   const label = person.username;
   if (newcomer.outcome === "unmatched") {
@@ -137,7 +157,7 @@ function newcomerItems(plan: SourcePlan, person: SourcePerson, open: Map<string,
     return [];
   }
   open.delete(person.externalId);
-  const items: Item[] = [{ label, changes: newcomer.changes }];
+  const items: Item[] = [{ label, changes: writeBack.withRepairs(person, undefined, newcomer.changes) }];
   if (newcomer.outcome === "conflict" && !newcomer.ignored) {
     items.push({ label, changes: [], refused: `${newcomer.cause} Resolve it under the source's conflicts.` });
   }

@@ -5,6 +5,7 @@ import { actorId } from "@/lib/model/actor";
 import type { IdentityState, Ref } from "@/lib/model/change";
 import type { SourcePerson } from "@/lib/model/directory";
 import { quote } from "@/lib/model/names";
+import { asWritable } from "@/lib/model/outward";
 import { rowText } from "@/lib/model/profile";
 import { PROTECTIONS, type Protection, type ProtectionRow, rowOf } from "@/lib/model/protections";
 import { ADMINISTRATOR_ID, isPrivileged } from "@/lib/model/role";
@@ -22,6 +23,7 @@ import type { Context } from "../context";
 import { loadPerson, requireAccess } from "../permission";
 import { bypassedByAll, loadAdministrators } from "../protection/administrators";
 import { passwordSourcesOf } from "../sign-in/confirm";
+import { passwordDirectories } from "../write-back/passwords";
 
 /** Why each kind of change is closed to the viewer; null where it is open. */
 export type Locks = Record<Protection | "localPassword", string | null>;
@@ -61,6 +63,10 @@ export interface UserDetail {
   blockedBySource: string | null;
   /** The source that will put the username and e-mail back if they are changed here. */
   namedBySource: string | null;
+  /** Whether that source is told of such a change instead. */
+  writesNames: boolean;
+  /** The directories that a new password goes to. */
+  passwordDirectories: string[];
   hasPassword: boolean;
   /** Whether there is a password, here or in a directory, to confirm a change with. */
   confirmsWithPassword: boolean;
@@ -117,6 +123,8 @@ export async function getUser(context: Context, id: string): Promise<UserDetail>
     lastSignInAt: stored.lastSignInAt?.toISOString() ?? null,
     blockedBySource: sourceName(account.blockedBy),
     namedBySource: sourceName(namingIdentity(account, site)?.sourceId),
+    writesNames: asWritable(site.sources.get(namingIdentity(account, site)?.sourceId ?? ""))?.writeBack.users ?? false,
+    passwordDirectories: (await passwordDirectories(db, site, account)).map(({ value }) => value.name),
     hasPassword: stored.passwordHash !== null,
     confirmsWithPassword: stored.passwordHash !== null || passwordSourcesOf(account, site).length > 0,
     form: {

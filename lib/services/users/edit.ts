@@ -17,11 +17,12 @@ import { type AccountState, accountRef, statusValue } from "@/lib/model/world";
 import { cancel, grantByHand, revokeWhere, setFields, statusSetByPerson, unlink } from "@/lib/rules/account-changes";
 import { grantsAccess } from "@/lib/rules/holdings";
 import { transact } from "../commit/transact";
-import { found } from "../commit/transaction";
+import { found, type Transaction } from "../commit/transaction";
 import type { Context } from "../context";
 import { recordDenial } from "../denials";
 import { lacking, permissionsFor, requireAccess } from "../permission";
 import { confirmIdentity } from "../sign-in/confirm";
+import { settingPassword } from "../write-back/passwords";
 
 const withoutBlanks = (fields: Fields): Fields =>
   Object.fromEntries(Object.entries(fields).map(([key, values]) => [key, values.filter((value) => value !== "")]));
@@ -29,7 +30,7 @@ const withoutBlanks = (fields: Fields): Fields =>
 export async function createAccount(context: Context, input: z.output<typeof createAccountInput>): Promise<string> {
   await requireAccess(context, ["administer-users"]);
   const hidden = input.password ? { passwordHash: await hashPassword(input.password) } : undefined;
-  return transact(context, ["administer-users"], async (transaction) => {
+  const create = async (transaction: Transaction) => {
     const { username } = input;
     const target = { id: newId(), name: username };
     const after = {
@@ -46,7 +47,8 @@ export async function createAccount(context: Context, input: z.output<typeof cre
       ...roles.flatMap((role) => grantByHand(target, [], role, context.actor.name)),
     ]);
     return target.id;
-  });
+  };
+  return settingPassword(context, { accountId: null, password: input.password }, ["administer-users"], create);
 }
 
 type Update = z.output<typeof updateAccountInput>;
@@ -62,8 +64,9 @@ export async function updateAccount(context: Context, input: Update): Promise<vo
   if (confirmed) await confirmIdentity(context, input.currentPassword);
   const passwordHash = input.password && (await hashPassword(input.password));
 
-  await transact(
+  await settingPassword(
     context,
+    { accountId: input.id, password: input.password },
     access,
     async (transaction) => {
       const account = await transaction.account(input.id);
@@ -73,6 +76,7 @@ export async function updateAccount(context: Context, input: Update): Promise<vo
         changes.push({ kind: "account.password", target: accountRef(account), before: null, after: null, hidden });
       }
       await transaction.commit(changes);
+      return account.id;
     },
     { confirmed },
   );

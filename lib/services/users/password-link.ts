@@ -13,6 +13,7 @@ import { transact } from "../commit/transact";
 import { RefusedChange } from "../commit/transaction";
 import type { Context, Dependencies } from "../context";
 import { findRoot } from "../set-up/set-up";
+import { settingPassword } from "../write-back/passwords";
 
 const LINK_HOURS = 24;
 
@@ -57,12 +58,15 @@ export async function redeemPasswordLink(
     "forbidden",
     "This link has been used or has expired. Ask an administrator for a new one.",
   );
-  const name = await passwordLinkOwner(dependencies, input.token);
-  if (name === null) throw unusable;
+  const found = await findLink(dependencies.db, input.token);
+  if (!found) throw unusable;
   const hidden = { passwordHash: await hashPassword(input.password) };
-  const actor: Actor = { type: "system", name, channel: "sign-in" };
+  const actor: Actor = { type: "system", name: found.account.username, channel: "sign-in" };
 
-  await transact({ ...dependencies, actor }, "signed-in", async (transaction) => {
+  // A link from the server's shell is for when all else fails, so it asks nothing of a directory.
+  const outward = { accountId: found.accountId, password: found.issuerId ? input.password : "" };
+
+  await settingPassword({ ...dependencies, actor }, outward, "signed-in", async (transaction) => {
     const link = await findLink(transaction.db, input.token);
     if (!link) throw unusable;
     // Whoever made the link may have kept it. It works only while they could still set this password themselves.
@@ -76,6 +80,7 @@ export async function redeemPasswordLink(
         [{ kind: "account.password", target, before: null, after: null, hidden, reason }],
         issuer ? authorityOf(issuer, transaction.site) : { type: "system" },
       );
+    return target.id;
   }).catch((error: unknown) => {
     // The history has the rule. Whoever holds the link is not told what rights the two accounts have.
     throw error instanceof RefusedChange ? unusable : error;

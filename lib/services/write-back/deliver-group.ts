@@ -34,7 +34,10 @@ export async function deliverGroup(context: Context, courier: Courier, row: Outb
 
   await transact(context, "signed-in", async (transaction) => {
     const { db } = transaction;
-    await db.outboxEntry.updateMany({ where: { id: row.id }, data: { state: "sent", sentAt: new Date(), error: null } });
+    await db.outboxEntry.updateMany({
+      where: { id: row.id },
+      data: { state: "sent", sentAt: new Date(), error: null },
+    });
     if (write.kind === "directory.group-create") return;
     // Its members' records name the group, so they are read again.
     await db.$executeRaw`
@@ -55,7 +58,10 @@ async function followGroup(
 ): Promise<void> {
   const { db, site } = transaction;
   if (externalId) await noteRenamedGroups(db, source.id, [{ externalId, dn }]);
-  await db.outboxEntry.updateMany({ where: { sourceId: source.id, groupDn: old, state: "waiting" }, data: { groupDn: dn } });
+  await db.outboxEntry.updateMany({
+    where: { sourceId: source.id, groupDn: old, state: "waiting" },
+    data: { groupDn: dn },
+  });
   const role = site.roles.get(write.target.id);
   if (!role?.mirror || !sameDn(role.mirror.group, old)) return;
   const [target, before] = [refOf(role), roleValue(role)];

@@ -10,8 +10,7 @@ import { managedGroups } from "@/lib/rules/outward/managed-groups";
 import { Reconciler } from "@/lib/rules/outward/reconcile";
 import type { Planning } from "../jobs/kind";
 import { storedSecret } from "../sources/connection";
-import { sendWaiting } from "./send";
-import { loadInFlight } from "./unsettled";
+import { loadInFlight } from "./in-flight";
 
 /** What write-back adds to a sync. For a read-only source every step does nothing. */
 export class WriteBackInSync {
@@ -19,32 +18,32 @@ export class WriteBackInSync {
   private inFlight = new Set<string | null | undefined>();
   private reconciler: Reconciler | undefined;
 
-  private constructor(
-    private readonly planning: Planning,
-    private readonly source: WritableSource | undefined,
-  ) {}
+  private readonly source: WritableSource | undefined;
 
-  /** Call it before the read. It sends what is waiting, except in a dry run. */
-  static async begin(planning: Planning, state: SourceState): Promise<WriteBackInSync> {
-    const { context, jobId, report } = planning;
-    const source = asWritable(state);
-    if (source && (await context.db.job.count({ where: { id: jobId, dryRun: false } })) > 0) {
-      await sendWaiting(context, source.id, (left) => {
-        report({ phase: "Sending", done: 0, total: left });
-        return true;
-      });
-    }
-    return new WriteBackInSync(planning, source);
+  /** Made before the read begins. */
+  constructor(
+    private readonly planning: Planning,
+    source: SourceState,
+  ) {
+    this.source = asWritable(source);
   }
 
-  async readManagedGroups({ site }: SourcePlan): Promise<void> {
-    const { source } = this;
+  async afterRead(plan: SourcePlan): Promise<void> {
+    if (!this.source) return;
+    await this.readManagedGroups(this.source, plan);
+    this.inFlight = await loadInFlight(this.planning.context.db, this.source.id, this.readAt);
+  }
+
+  private async readManagedGroups(source: WritableSource, { site }: SourcePlan): Promise<void> {
     const { context } = this.planning;
-    const groups = source ? managedGroups(source, site.roles.values()) : [];
+    const groups = managedGroups(source, site.roles.values());
     const facts = groups.length > 0 && (await loadOutwardFacts(context.db, site, []));
-    if (!source || !facts) return;
+    if (!facts) return;
     const target = { settings: source.settings, bindPassword: await storedSecret(context, source.id) };
-    const members = await readDirectMembers(target, groups.map(({ dn }) => dn));
+    const members = await readDirectMembers(
+      target,
+      groups.map(({ dn }) => dn),
+    );
     const seen = groups.flatMap((group) => {
       const listed = members.get(group.dn);
       return listed ? [{ ...group, ...listed }] : [];
@@ -52,14 +51,10 @@ export class WriteBackInSync {
     this.reconciler = new Reconciler({ source, site, facts }, seen);
   }
 
-  /** Call it after loading accounts, and before asking whether they are in flight. */
-  async refresh(): Promise<void> {
-    if (this.source) this.inFlight = await loadInFlight(this.planning.context.db, this.source.id, this.readAt);
-  }
-
   isInFlight(accountId: string): boolean {
     const isLeft = this.inFlight.has(accountId);
-    if (isLeft) this.planning.warn("An account was left as it is, because a change to it was on its way to the directory.");
+    if (isLeft)
+      this.planning.warn("An account was left as it is, because a change to it was on its way to the directory.");
     return isLeft;
   }
 

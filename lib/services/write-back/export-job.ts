@@ -30,12 +30,17 @@ export const directoryExportJob: JobKind<JobRequests["directory-export"]> = {
       SELECT FROM identity WHERE account_id = a.id AND source_id = ${sourceId}::uuid)`;
     const total = await db.account.count({ where: { isRoot: false, identities: { none: { sourceId } } } });
     const conflicts = new Set((await db.conflict.findMany({ where: { sourceId } })).map((row) => row.accountId));
-    if (total > 0) warn("Passwords kept here are hashes and cannot be exported. Each entry gets one when it is next set.");
+    if (total > 0)
+      warn("Passwords kept here are hashes and cannot be exported. Each entry gets one when it is next set.");
     let done = 0;
     for await (const accounts of pagesOfAccounts(db, unlinked)) {
       report({ phase: "Planning", done, total, message: accounts[0]?.username });
       done += accounts.length;
-      const facts = await loadOutwardFacts(db, site, accounts.map((account) => account.id));
+      const facts = await loadOutwardFacts(
+        db,
+        site,
+        accounts.map((account) => account.id),
+      );
       if (!facts) return;
       const outlook = { source, site, facts };
       const refused = "The directory has someone with this name or address. Resolve that under the source's conflicts.";
@@ -43,7 +48,9 @@ export const directoryExportJob: JobKind<JobRequests["directory-export"]> = {
         .filter((account) => !hasEntry(outlook, account) && !isWithdrawn(source, account))
         .map((account): Item => {
           const label = account.username;
-          return conflicts.has(account.id) ? { label, changes: [], refused } : { label, changes: planEntry(outlook, account) };
+          return conflicts.has(account.id)
+            ? { label, changes: [], refused }
+            : { label, changes: planEntry(outlook, account) };
         });
     }
   },

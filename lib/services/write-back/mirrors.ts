@@ -33,7 +33,7 @@ export async function listMirrorSources(context: Context): Promise<Record<string
 /** A mirror that names no group gets the one called after its role. */
 export function withGroupNamed<Role extends RoleValue>(site: Site, role: Role): Role {
   const { mirror } = role;
-  if (!mirror || mirror.group !== "") return role;
+  if (mirror?.group !== "") return role;
   const baseDn = asWritable(site.sources.get(mirror.sourceId))?.settings.groups.baseDn ?? "";
   return { ...role, mirror: { ...mirror, group: childDn("cn", role.name, baseDn) } };
 }
@@ -87,13 +87,18 @@ export async function deleteOrphans(db: Db, plan: SourcePlan, orphans: readonly 
   const revoking = profilesOf(plan.source.id, plan.site).filter(({ live }) => live?.definition.revoke !== "never");
   const items: Item[] = [];
   for (const role of orphans) {
-    const others = await db.grant.count({ where: { roleId: role.id, origin: { notIn: revoking.map(({ id }) => id) } } });
+    const others = await db.grant.count({
+      where: { roleId: role.id, origin: { notIn: revoking.map(({ id }) => id) } },
+    });
     if (others > 0 || role.protections.length > 0 || profilesNaming(role.id, plan.site).length > 0) {
       plan.warn(`The role ${quote(role.name)} is kept though its group is gone, as it is in use in other ways.`);
       continue;
     }
     const reason = "Its group was deleted.";
-    items.push({ label: role.name, changes: [{ kind: "role.delete", target: refOf(role), before: roleValue(role), after: null, reason }] });
+    items.push({
+      label: role.name,
+      changes: [{ kind: "role.delete", target: refOf(role), before: roleValue(role), after: null, reason }],
+    });
   }
   return items;
 }

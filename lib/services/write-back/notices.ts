@@ -17,7 +17,11 @@ export async function pinToAccount(db: Db, kind: string, { target, source }: Abo
 }
 
 /** For a write that went through, but did less than a person would expect. */
-export async function warnAtAccount(transaction: Transaction, { target, source }: About, reason: string): Promise<void> {
+export async function warnAtAccount(
+  transaction: Transaction,
+  { target, source }: About,
+  reason: string,
+): Promise<void> {
   const kind = "write-back.warning";
   await pinToAccount(transaction.db, kind, { target, source }, reason);
   await transaction.record([{ change: { kind, target, source, before: null, after: null, reason } }]);

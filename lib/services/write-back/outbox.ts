@@ -40,7 +40,10 @@ const isRetryable = (kind: string) => kind.startsWith("directory.") && kind !== 
 
 /** What stopped a source's queue when it was last tried; null if nothing did. */
 export async function queueFault(db: Db, sourceId: string): Promise<string | null> {
-  const head = await db.outboxEntry.findFirst({ where: { sourceId, state: { in: UNSETTLED } }, orderBy: { id: "asc" } });
+  const head = await db.outboxEntry.findFirst({
+    where: { sourceId, state: { in: UNSETTLED } },
+    orderBy: { id: "asc" },
+  });
   return head?.error ?? null;
 }
 
@@ -52,7 +55,8 @@ export async function getOutbox(
   const { db } = context;
   const own = "accountId" in about && about.accountId === actorId(context.actor);
   await requireAccess(context, own ? "signed-in" : ["view-console"]);
-  const scope = "roleId" in about ? { accountId: null, operation: { path: ["target", "id"], equals: about.roleId } } : about;
+  const scope =
+    "roleId" in about ? { accountId: null, operation: { path: ["target", "id"], equals: about.roleId } } : about;
   const [waiting = 0, refused = 0] = await Promise.all(
     ["waiting", "refused"].map((state) => db.outboxEntry.count({ where: { ...scope, state } })),
   );
@@ -109,7 +113,9 @@ export function dismissWrite(context: Context, { id }: { id: string }): Promise<
   return transact(context, HANDLING_REFUSALS, async (transaction) => {
     const write = await takeRefusal(transaction, id);
     const reason = `It was to ${sentence(show(write), "planned")}.`;
-    await transaction.record([{ change: { kind: "write-back.dismiss", target: write.source, before: null, after: null, reason } }]);
+    await transaction.record([
+      { change: { kind: "write-back.dismiss", target: write.source, before: null, after: null, reason } },
+    ]);
   });
 }
 

@@ -9,9 +9,10 @@ import type { Ref } from "@/lib/model/change";
 import { isProblem, Problem } from "@/lib/model/errors";
 import { quote } from "@/lib/model/names";
 import { takesPasswords, type WritableSource, writableSources } from "@/lib/model/outward";
+import type { Access } from "@/lib/model/permissions";
 import { type AccountState, accountRef, type Site, sourceRef } from "@/lib/model/world";
 import { identityIn, keepsPassword } from "@/lib/rules/outward/derive";
-import { recordEvent } from "../commit/transact";
+import { recordEvent, type TransactOptions, transact } from "../commit/transact";
 import type { Transaction } from "../commit/transaction";
 import type { Context, Dependencies } from "../context";
 import { storedSecret } from "../sources/connection";
@@ -55,22 +56,22 @@ export const passwordRefusal = (target: Ref, source: WritableSource, rule: strin
   rule,
 });
 
-type Send = (transaction: Transaction, accountId: string) => Promise<void>;
-
 /**
- * For a change that sets a password. `change` runs its transaction and calls `send` last, so that the directory's
- * refusal undoes the lot. `accountId` is null for a new account, and an empty password is no password.
+ * `transact` for a change that may set a password; `change` gives the account's id. The directory is told last, so
+ * that its refusal undoes the lot. `accountId` is null for a new account, and an empty password is no password.
  */
-export async function settingPassword<Result>(
+export async function settingPassword(
   context: Context,
   { accountId, password }: { accountId: string | null; password: string },
-  change: (send: Send) => Promise<Result>,
-): Promise<Result> {
-  if (password === "") return change(async () => {});
+  access: Access,
+  change: (transaction: Transaction) => Promise<string>,
+  options?: TransactOptions,
+): Promise<string> {
+  if (password === "") return transact(context, access, change, options);
   await makeReady(context, accountId);
   const refusals: ReturnType<typeof passwordRefusal>[] = [];
-  const send: Send = async (transaction, id) => {
-    const account = await transaction.account(id);
+  const changeAndSend = async (transaction: Transaction) => {
+    const account = await transaction.account(await change(transaction));
     const done: string[] = [];
     for (const source of await passwordDirectories(transaction.db, transaction.site, account)) {
       try {
@@ -85,9 +86,10 @@ export async function settingPassword<Result>(
         throw new Problem(error.code, message, "password");
       }
     }
+    return account.id;
   };
   try {
-    return await change(send);
+    return await transact(context, access, changeAndSend, options);
   } finally {
     for (const entry of refusals) await recordEvent(context, entry);
   }
@@ -102,7 +104,8 @@ async function makeReady(context: Context, accountId: string | null): Promise<vo
     if (unavailable) throw new Problem("unreachable", unavailable, "password");
     // A new account waits for a short queue, which may be freeing its name, but not for a whole export.
     let batches = 0;
-    const goOn = async () => (accountId ? (await countUnsettled(db, { sourceId: source.id, accountId })) > 0 : batches++ < 1);
+    const goOn = async () =>
+      accountId ? (await countUnsettled(db, { sourceId: source.id, accountId })) > 0 : batches++ < 1;
     const fault = await sendWaiting(context, source.id, goOn);
     if (fault) throw new Problem("unreachable", notSet(source, fault), "password");
   }

@@ -39,10 +39,12 @@ export async function readBackWritten(context: Context, courier: Courier, attrib
   if (written.length === 0) return;
   const seen: Seen[] = [];
   for (const each of written) {
-    const read = await (each.entryId ? readBack(courier.writer, each.entryId, attributes) : undefined)?.catch((error) => {
-      // Whatever is wrong with this one entry, the next sync reports it.
-      if (!isProblem(error) || error.code === "unreachable") throw error;
-    });
+    const read = await (each.entryId ? readBack(courier.writer, each.entryId, attributes) : undefined)?.catch(
+      (error) => {
+        // Whatever is wrong with this one entry, the next sync reports it.
+        if (!isProblem(error) || error.code === "unreachable") throw error;
+      },
+    );
     if (read) seen.push({ ...each, ...read });
   }
 
@@ -52,18 +54,39 @@ export async function readBackWritten(context: Context, courier: Courier, attrib
     if (source?.revision !== courier.source.revision) return;
     // An account that was changed again meanwhile is read after that write, or this would undo the change.
     const later = await db.outboxEntry.findMany({
-      where: { sourceId, state: { in: ["waiting", "written"] }, accountId: { in: written.map((each) => each.accountId) } },
+      where: {
+        sourceId,
+        state: { in: ["waiting", "written"] },
+        accountId: { in: written.map((each) => each.accountId) },
+      },
       select: { id: true, accountId: true },
     });
-    const isQuiet = ({ accountId, lastRow }: Written) => !later.some((row) => row.accountId === accountId && row.id > lastRow);
+    const isQuiet = ({ accountId, lastRow }: Written) =>
+      !later.some((row) => row.accountId === accountId && row.id > lastRow);
     const quiet = seen.filter(isQuiet);
     const plan = {
       ...newSourcePlan(site, source, await loadKnownGroups(db, sourceId), () => {}),
-      usernames: await loadHolders(db, "username", quiet.map(({ person }) => nameKey(person.username))),
-      emails: await loadHolders(db, "email", quiet.flatMap(({ person }) => (person.email ? nameKey(person.email) : []))),
+      usernames: await loadHolders(
+        db,
+        "username",
+        quiet.map(({ person }) => nameKey(person.username)),
+      ),
+      emails: await loadHolders(
+        db,
+        "email",
+        quiet.flatMap(({ person }) => (person.email ? nameKey(person.email) : [])),
+      ),
     };
-    await linkNewEntries(transaction, plan, quiet.filter((each) => each.created));
-    await takeIn(transaction, plan, quiet.filter((each) => each.listed));
+    await linkNewEntries(
+      transaction,
+      plan,
+      quiet.filter((each) => each.created),
+    );
+    await takeIn(
+      transaction,
+      plan,
+      quiet.filter((each) => each.listed),
+    );
     await db.outboxEntry.updateMany({
       where: { sourceId, state: "written", accountId: { in: written.filter(isQuiet).map((each) => each.accountId) } },
       data: { state: "sent", sentAt: new Date(), error: null },
@@ -72,7 +95,10 @@ export async function readBackWritten(context: Context, courier: Courier, attrib
 }
 
 async function withAccounts({ db }: Transaction, people: readonly Seen[]) {
-  const accounts = await loadAccounts(db, people.map((each) => each.accountId));
+  const accounts = await loadAccounts(
+    db,
+    people.map((each) => each.accountId),
+  );
   const byId = new Map(accounts.map((account) => [account.id, account]));
   return people.flatMap((each) => {
     const account = byId.get(each.accountId);
@@ -88,7 +114,8 @@ async function linkNewEntries(transaction: Transaction, plan: SourcePlan, people
     if (old?.externalId === person.externalId) continue;
     const reason = "Roleward created this entry.";
     const changes: Change[] = [{ ...link(plan, person, target, old?.createdAccount ?? true), reason }];
-    if (old) changes.unshift({ kind: "identity.unlink", target, source, before: identityValue(old), after: null, reason });
+    if (old)
+      changes.unshift({ kind: "identity.unlink", target, source, before: identityValue(old), after: null, reason });
     items.push({ label: account.username, changes });
     if (listed || account.status !== "active") continue;
     const warning = "The new entry does not match the source's filter, so a sync will take this person for a leaver.";

@@ -43,28 +43,36 @@ export async function sendWaiting(
 }
 
 /** The worker's chore. A source that has just failed is left alone for a moment. */
-export async function sendDue(dependencies: Dependencies, signal?: AbortSignal): Promise<void> {
+export async function sendDue(dependencies: Dependencies): Promise<void> {
   const due = await dependencies.db.$queryRaw<{ id: string }[]>`
     SELECT s.id::text FROM source s, LATERAL (
       SELECT tried_at FROM outbox_entry WHERE source_id = s.id AND state IN ('waiting', 'written') ORDER BY id LIMIT 1) head
     WHERE head.tried_at IS NULL OR head.tried_at < ${new Date(Date.now() - RETRY_SECONDS * 1000)}`;
   // One source's long queue gives way now and then, so that the others are looked at again.
   const until = Date.now() + RETRY_SECONDS * 1000;
-  await Promise.all(due.map(({ id }) => sendWaiting(dependencies, id, () => !signal?.aborted && Date.now() < until)));
+  await Promise.all(due.map(({ id }) => sendWaiting(dependencies, id, () => Date.now() < until)));
 }
 
 async function sendBatch(context: Context, sourceId: string): Promise<Problem | null> {
   const { db } = context;
   const site = await loadSite(db);
   const source = asWritable(site.sources.get(sourceId));
-  const rows = await db.outboxEntry.findMany({ where: { sourceId, state: "waiting" }, orderBy: { id: "asc" }, take: BATCH });
+  const rows = await db.outboxEntry.findMany({
+    where: { sourceId, state: "waiting" },
+    orderBy: { id: "asc" },
+    take: BATCH,
+  });
   if (!source) {
     for (const row of rows) await refuse(context, row, "Write-back was turned off before this was sent.");
-    await db.outboxEntry.updateMany({ where: { sourceId, state: "written" }, data: { state: "sent", sentAt: new Date() } });
+    await db.outboxEntry.updateMany({
+      where: { sourceId, state: "written" },
+      data: { state: "sent", sentAt: new Date() },
+    });
     return null;
   }
   try {
-    if (!source.value.enabled) throw new Problem("unreachable", `The source ${quote(source.value.name)} is turned off.`);
+    if (!source.value.enabled)
+      throw new Problem("unreachable", `The source ${quote(source.value.name)} is turned off.`);
     const { secret, attributes } = await connectionTo(context, source, site);
     await withWriter({ settings: source.settings, bindPassword: secret }, async (writer) => {
       const courier = courierFor(db, site, source, writer);
@@ -79,7 +87,10 @@ async function sendBatch(context: Context, sourceId: string): Promise<Problem | 
   } catch (error) {
     // A bind or certificate that fails is no fault of any one write, so they all wait for it to be mended.
     if (!isProblem(error)) throw error;
-    const head = await db.outboxEntry.findFirst({ where: { sourceId, state: { in: UNSETTLED } }, orderBy: { id: "asc" } });
+    const head = await db.outboxEntry.findFirst({
+      where: { sourceId, state: { in: UNSETTLED } },
+      orderBy: { id: "asc" },
+    });
     const data = { error: storable(error.message), triedAt: new Date() };
     if (head) await db.outboxEntry.updateMany({ where: { id: head.id }, data });
     return error;

@@ -25,6 +25,7 @@ CREATE TABLE "role" (
     "marked_privileged" BOOLEAN NOT NULL,
     "assignable" BOOLEAN NOT NULL,
     "protections" TEXT[] DEFAULT ARRAY[]::TEXT[],
+    "mirror" JSONB,
 
     CONSTRAINT "role_pkey" PRIMARY KEY ("id")
 );
@@ -106,6 +107,7 @@ CREATE TABLE "source_group" (
     "dn" TEXT NOT NULL,
     "former_dns" TEXT[] DEFAULT ARRAY[]::TEXT[],
     "member_count" INTEGER NOT NULL,
+    "parents" TEXT[] DEFAULT ARRAY[]::TEXT[],
 
     CONSTRAINT "source_group_pkey" PRIMARY KEY ("source_id","external_id")
 );
@@ -137,10 +139,16 @@ CREATE TABLE "outbox_entry" (
     "id" BIGSERIAL NOT NULL,
     "source_id" UUID NOT NULL,
     "account_id" UUID,
+    "kind" TEXT NOT NULL,
+    "entry_id" TEXT,
+    "group_dn" TEXT,
     "operation" JSONB NOT NULL,
     "state" TEXT NOT NULL,
+    "begun" JSONB,
     "error" TEXT,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "tried_at" TIMESTAMPTZ(3),
+    "sent_at" TIMESTAMPTZ(3),
 
     CONSTRAINT "outbox_entry_pkey" PRIMARY KEY ("id")
 );
@@ -317,9 +325,11 @@ CREATE UNIQUE INDEX "identity_account_id_source_id_key" ON "identity"("account_i
 
 CREATE INDEX "removal_source_id_at_idx" ON "removal"("source_id", "at");
 
-CREATE INDEX "outbox_entry_source_id_id_idx" ON "outbox_entry"("source_id", "id");
+CREATE INDEX "outbox_entry_source_id_state_id_idx" ON "outbox_entry"("source_id", "state", "id");
 
 CREATE INDEX "outbox_entry_account_id_idx" ON "outbox_entry"("account_id");
+
+CREATE INDEX "outbox_entry_entry_id_idx" ON "outbox_entry"("entry_id");
 
 CREATE UNIQUE INDEX "profile_name_key_key" ON "profile"("name_key");
 

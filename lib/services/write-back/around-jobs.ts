@@ -13,18 +13,27 @@ export interface Failure {
   cause: string;
 }
 
+function sendReporting(context: Context, sourceId: string, lease: Lease): Promise<string | null> {
+  let total = 0;
+  return sendWaiting(context, sourceId, (left) => {
+    total = Math.max(total, left);
+    lease.report({ phase: "Sending", done: total - left, total });
+    return true;
+  });
+}
+
+/** A sync reads the directory as Roleward's own changes leave it. If they cannot be sent, it goes around them. */
+export async function sendBeforeJob(context: Context, job: Job, lease: Lease): Promise<void> {
+  if (job.kind === "sync" && job.sourceId && !job.dryRun) await sendReporting(context, job.sourceId, lease);
+}
+
 /** Sends what an applied job queued, and adds what the directories refused to its failures. */
 export async function sendAfterJob(context: Context, job: Job, lease: Lease): Promise<void> {
   const { db } = context;
   const { summary } = job;
   if (summary.sent || !Object.keys(summary.counts).some((kind) => kind.startsWith("directory."))) return;
   for (const { id, value } of writableSources({ sources: await loadSources(db) })) {
-    let total = 0;
-    const fault = await sendWaiting(context, id, (left) => {
-      total = Math.max(total, left);
-      lease.report({ phase: "Sending", done: total - left, total, message: value.name });
-      return true;
-    });
+    const fault = await sendReporting(context, id, lease);
     if (fault) summary.warnings[`Changes are waiting to be sent to ${quote(value.name)}. ${fault}`] = 1;
   }
 
