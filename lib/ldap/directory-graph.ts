@@ -86,9 +86,16 @@ export class DirectoryGraph {
 
     const cause = `Another entry has the same ${this.settings.users.idAttribute}.`;
     const repeated = this.people.filter((_, position) => usable[position] === null);
+    const parents = new Map<string, string[]>();
+    for (const { dn, subgroups } of this.groups) for (const subgroup of subgroups) addTo(parents, subgroup.dn, dn);
     return {
       people: usable.filter((person) => person !== null),
-      groups: this.groups.map(({ externalId, dn, memberCount }) => ({ externalId, dn, memberCount })),
+      groups: this.groups.map(({ externalId, dn, memberCount }) => ({
+        externalId,
+        dn,
+        memberCount,
+        parents: parents.get(dn),
+      })),
       badEntries: [...this.badEntries, ...repeated.map(({ externalId, name }) => ({ externalId, name, cause }))],
     };
   }
