@@ -5,6 +5,7 @@ import { isProblem } from "@/lib/model/errors";
 import { count, storable } from "@/lib/model/names";
 import { withWriteLock } from "../commit/transact";
 import type { Context, Dependencies } from "../context";
+import { sendAfterJob, sendBeforeJob } from "../write-back/around-jobs";
 import { applyJob } from "./apply-job";
 import { checkGuard } from "./guard";
 import { kindOf } from "./kinds";
@@ -33,6 +34,7 @@ export async function runJob(dependencies: Dependencies, jobId: string, options:
       if (job.state === "planning") await preview(context, job, lease);
       if (job.state !== "applying") return;
       await applyJob(context, job, lease);
+      await sendAfterJob(context, job, lease);
       await end(context, job, lease, "done");
     } catch (error) {
       await settleFault(context, job, lease, error);
@@ -43,11 +45,12 @@ export async function runJob(dependencies: Dependencies, jobId: string, options:
 }
 
 async function preview(context: Context, job: Job, lease: Lease): Promise<void> {
+  await sendBeforeJob(context, job, lease);
   const { summary, basis } = await planJob(context, job, lease);
   if (job.sourceId && kindOf(job).guarded) {
     const gainedRoleIds = new Set(Object.keys(summary.roles).filter((id) => summary.roles[id]?.gained));
     const plan = { planned: summary.removals, gainedRoleIds, read: summary.read };
-    summary.holds = await checkGuard(context.db, await loadSite(context.db), job.sourceId, plan);
+    summary.holds.push(...(await checkGuard(context.db, await loadSite(context.db), job.sourceId, plan)));
   }
   const held = summary.holds.length > 0 && !job.released;
   // With nothing to apply there is nothing to confirm.
