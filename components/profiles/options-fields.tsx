@@ -42,7 +42,7 @@ export function ProposalFields({ hasGroups, template }: { hasGroups: boolean; te
   );
 }
 
-export const OptionsFields = () => (
+export const OptionsFields = ({ readsGroups }: { readsGroups: boolean }) => (
   <Section title="Options">
     <div className="grid gap-6 md:grid-cols-3">
       <ChoicesField {...option("revoke")} single choices={REVOKING} />
@@ -50,6 +50,18 @@ export const OptionsFields = () => (
       <div className="space-y-2">
         <CheckboxField {...option("enabled")} help="While it is off, its grants stay as they are." />
         <CheckboxField {...option("createRoles")} help="For from-match rows. Otherwise they are skipped." />
+        {readsGroups && (
+          <>
+            <CheckboxField
+              {...option("mirrorGroups")}
+              help="Each group that a from-match row names gets a role, which follows its renames."
+            />
+            <CheckboxField
+              {...option("deleteMirroredRoles")}
+              help="For mirrored roles that nothing else gives or protects."
+            />
+          </>
+        )}
         <CheckboxField {...option("requireMatchToCreate")} />
         <CheckboxField {...option("requireMatchToSignIn")} />
       </div>

@@ -26,6 +26,8 @@ interface Props {
   sources: (Ref & { type: SourceType })[];
   sourceId: string;
   roles: Record<string, { name: string }>;
+  /** The writable sources, whose groups a row can fill. */
+  directories: Record<string, string>;
   requireReview: boolean;
   lock: string | null;
 }
@@ -75,6 +77,8 @@ export function ProfileEditor({ base, sources, requireReview, lock, ...start }: 
         >
           <RowsEditor
             roles={roles}
+            directories={start.directories}
+            onRole={(role) => setRoles({ ...roles, [role.id]: role })}
             sourceId={sourceId}
             suggestions={suggestions}
             matchesOf={(index) => draft.definition.rows[index]?.value && <Matches impact={impact} index={index} />}
@@ -86,7 +90,7 @@ export function ProfileEditor({ base, sources, requireReview, lock, ...start }: 
         <TryPanel draft={draft} />
       </div>
       <fieldset disabled={lock !== null} className="min-w-0">
-        <OptionsFields />
+        <OptionsFields readsGroups={suggestions !== null} />
       </fieldset>
       {!lock && (
         <FormActions>

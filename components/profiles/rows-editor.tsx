@@ -7,8 +7,10 @@ import { type OptionList, useOptions } from "@/components/pickers/picker";
 import { PickerField } from "@/components/pickers/picker-field";
 import { Button } from "@/components/ui/button";
 import { SelectField, TextField } from "@/components/ui/fields";
+import type { Ref } from "@/lib/model/change";
 import { type ProfileRow, ROW_LIMIT } from "@/lib/model/profile";
 import { patternError } from "@/lib/rules/pattern/compile";
+import { AddGroupRow } from "./group-row";
 
 export const BLANK_ROW: ProfileRow = { match: "equals", value: "", target: "role", roleId: null };
 
@@ -22,7 +24,14 @@ interface Shared {
   suggestions: OptionList | null;
 }
 
-export function RowsEditor({ matchesOf, ...shared }: Shared & { matchesOf(index: number): ReactNode }) {
+interface Props extends Shared {
+  directories: Record<string, string>;
+  /** Tells of a role that a row has just come to name. */
+  onRole(role: Ref): void;
+  matchesOf(index: number): ReactNode;
+}
+
+export function RowsEditor({ matchesOf, directories, onRole, ...shared }: Props) {
   const { fields, append, remove } = useFieldArray({ name: "definition.rows" });
   return (
     <div className="space-y-3 md:space-y-2">
@@ -55,12 +64,21 @@ export function RowsEditor({ matchesOf, ...shared }: Shared & { matchesOf(index:
           </Button>
         </fieldset>
       ))}
-      <Button
-        disabled={fields.length >= ROW_LIMIT}
-        onClick={() => append(BLANK_ROW, { focusName: `definition.rows.${fields.length}.value` })}
-      >
-        <Plus aria-hidden /> Add row
-      </Button>
+      <div className="flex flex-wrap gap-2">
+        <Button
+          disabled={fields.length >= ROW_LIMIT}
+          onClick={() => append(BLANK_ROW, { focusName: `definition.rows.${fields.length}.value` })}
+        >
+          <Plus aria-hidden /> Add row
+        </Button>
+        <AddGroupRow
+          directories={directories}
+          onRole={(role) => {
+            onRole(role);
+            append({ ...BLANK_ROW, roleId: role.id });
+          }}
+        />
+      </div>
     </div>
   );
 }

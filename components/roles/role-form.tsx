@@ -14,10 +14,12 @@ import {
   type RoleValue,
   saveRoleInput,
 } from "@/lib/model/role";
+import { MirrorFields } from "./mirror-fields";
 
 interface Props {
   base: { id: string; value: RoleValue } | null;
   giveable: Permission[];
+  directories: Record<string, string>;
   lock?: string | null;
 }
 
@@ -26,7 +28,7 @@ const PERMISSION_NOTES: Record<string, string> = {
   [AUTHENTICATED_ID]: "Every account holds this role, so it takes only own-account permissions.",
 };
 
-export function RoleForm({ base, giveable, lock }: Props) {
+export function RoleForm({ base, giveable, directories, lock }: Props) {
   const id = base?.id ?? "";
   const form = useActionForm({
     schema: saveRoleInput,
@@ -45,31 +47,34 @@ export function RoleForm({ base, giveable, lock }: Props) {
     <Form form={form}>
       {lock && <LockReason>{lock}</LockReason>}
       <fieldset disabled={Boolean(lock)} className="grid min-w-0 items-start gap-4 lg:grid-cols-2">
-        <Section title="Role">
-          <Columns>
-            <TextField
-              name="name"
-              label="Name"
-              lock={isBuiltIn(id) ? "A built-in role keeps its name." : null}
-              autoFocus={!base}
-            />
-          </Columns>
-          <TextField name="description" label="Description" />
-          {id !== AUTHENTICATED_ID && (
-            <>
-              <CheckboxField
-                name="assignable"
-                label="On the assignable list"
-                help="People with assign-roles may give and take it, if they have every permission it carries."
+        <div className="min-w-0 space-y-4">
+          <Section title="Role">
+            <Columns>
+              <TextField
+                name="name"
+                label="Name"
+                lock={isBuiltIn(id) ? "A built-in role keeps its name." : null}
+                autoFocus={!base}
               />
-              <CheckboxField
-                name="markedPrivileged"
-                label="Privileged in another system"
-                help="From-match rows never give it, and only people who may assign it can change its holders. A role with a site permission is privileged anyway."
-              />
-            </>
-          )}
-        </Section>
+            </Columns>
+            <TextField name="description" label="Description" />
+            {id !== AUTHENTICATED_ID && (
+              <>
+                <CheckboxField
+                  name="assignable"
+                  label="On the assignable list"
+                  help="People with assign-roles may give and take it, if they have every permission it carries."
+                />
+                <CheckboxField
+                  name="markedPrivileged"
+                  label="Privileged in another system"
+                  help="From-match rows never give it, and only people who may assign it can change its holders. A role with a site permission is privileged anyway."
+                />
+              </>
+            )}
+          </Section>
+          {id !== AUTHENTICATED_ID && <MirrorFields directories={directories} />}
+        </div>
         <Section
           title="Permissions"
           about={PERMISSION_NOTES[id] ?? "You can give only the site permissions that you have yourself."}

@@ -1,29 +1,79 @@
 "use client";
 
+import { useMutation } from "@tanstack/react-query";
 import { Plus, Trash2 } from "lucide-react";
-import { useFieldArray } from "react-hook-form";
+import { useId } from "react";
+import { useFieldArray, useWatch } from "react-hook-form";
+import type { z } from "zod";
 import { Button } from "@/components/ui/button";
 import { SelectField, TextField } from "@/components/ui/fields";
+import type { ActionForm } from "@/components/ui/form";
 import { Section } from "@/components/ui/layout";
 import { Link } from "@/components/ui/link";
+import { readSchemaAction } from "@/lib/actions/write-back";
+import { DIRECTIONS } from "@/lib/model/attribute-map";
 import type { ProfileField } from "@/lib/model/settings";
+import type { SourceValue, saveSourceInput } from "@/lib/model/source";
+import { allows, SchemaCheck } from "./schema-check";
 
-export function AttributeMap({ profileFields }: { profileFields: ProfileField[] }) {
+type Input = z.input<typeof saveSourceInput>;
+
+const ABOUT = "Profile fields that this source fills. They are locked on its people's accounts.";
+const ABOUT_DIRECTORY =
+  "A field that only comes from the source is locked here. Write given + family to join fields, and country.iso2 for a field's line “iso2: PT”.";
+
+export function AttributeMap({ form, profileFields }: { form: ActionForm<Input>; profileFields: ProfileField[] }) {
   const { fields, append, remove } = useFieldArray({ name: "value.attributeMap" });
-  const options = Object.fromEntries(profileFields.map(({ key, label }) => [key, label]));
+  const source: SourceValue = useWatch({ name: "value" });
+  const isDirectory = source.type === "ldap";
+  const id = useId();
+  const reading = useMutation({
+    mutationFn: (input: Input) => readSchemaAction(input),
+    onSuccess: (result) => result.ok || form.show(result),
+    onError: () => form.show({ message: "Roleward did not answer. Try again." }),
+  });
+  const schema = reading.data?.ok ? reading.data.value : null;
+  const readButton = isDirectory && (
+    <Button busy={reading.isPending} onClick={() => form.withValues(async (input) => reading.mutate(input))}>
+      Read the server's schema
+    </Button>
+  );
+  const attributeHelp = (index: number) => {
+    const name = source.attributeMap[index]?.attribute.trim();
+    return schema && name && !allows(schema, name) && "The schema does not give people this attribute.";
+  };
+
   return (
-    <Section
-      title="Attribute map"
-      about="Profile fields that this source fills. They are locked on its people's accounts."
-    >
+    <Section title="Attribute map" about={isDirectory ? ABOUT_DIRECTORY : ABOUT} actions={readButton}>
       {fields.map((entry, index) => (
-        <fieldset
-          key={entry.id}
-          aria-label={`Mapping ${index + 1}`}
-          className="grid grid-cols-[1fr_1fr_auto] items-start gap-3"
-        >
-          <TextField name={`value.attributeMap.${index}.attribute`} label="Attribute" mono placeholder="displayName" />
-          <SelectField name={`value.attributeMap.${index}.field`} label="Profile field" options={options} />
+        <fieldset key={entry.id} aria-label={`Mapping ${index + 1}`} className="flex min-w-0 items-start gap-3">
+          <div className="grid min-w-0 flex-1 gap-3 sm:auto-cols-fr sm:grid-flow-col">
+            <TextField
+              name={`value.attributeMap.${index}.attribute`}
+              label="Attribute"
+              mono
+              placeholder="displayName"
+              list={`${id}-attributes`}
+              help={attributeHelp(index)}
+            />
+            {isDirectory ? (
+              <>
+                <SelectField name={`value.attributeMap.${index}.direction`} label="Direction" options={DIRECTIONS} />
+                <TextField
+                  name={`value.attributeMap.${index}.field`}
+                  label="Profile field"
+                  mono
+                  list={`${id}-fields`}
+                />
+              </>
+            ) : (
+              <SelectField
+                name={`value.attributeMap.${index}.field`}
+                label="Profile field"
+                options={Object.fromEntries(profileFields.map(({ key, label }) => [key, label]))}
+              />
+            )}
+          </div>
           <Button
             look="quiet"
             className="mt-6"
@@ -34,8 +84,25 @@ export function AttributeMap({ profileFields }: { profileFields: ProfileField[] 
           </Button>
         </fieldset>
       ))}
+      <datalist id={`${id}-fields`}>
+        {profileFields.map(({ key, label }) => (
+          <option key={key} value={key} label={label} />
+        ))}
+      </datalist>
+      <datalist id={`${id}-attributes`}>
+        {schema?.required.map(([name]) => (
+          <option key={name} value={name} label="Required" />
+        ))}
+        {schema?.optional.map(([name]) => (
+          <option key={name} value={name} />
+        ))}
+      </datalist>
       {profileFields.length > 0 ? (
-        <Button onClick={() => append({ attribute: "", field: profileFields[0]?.key, direction: "inbound" })}>
+        <Button
+          onClick={() =>
+            append({ attribute: "", field: isDirectory ? "" : profileFields[0]?.key, direction: "inbound" })
+          }
+        >
           <Plus aria-hidden /> Map an attribute
         </Button>
       ) : (
@@ -46,6 +113,13 @@ export function AttributeMap({ profileFields }: { profileFields: ProfileField[] 
           </Link>
           .
         </p>
+      )}
+      {schema && isDirectory && (
+        <SchemaCheck
+          schema={schema}
+          settings={source.settings}
+          mapped={source.attributeMap.map(({ attribute }) => attribute.trim())}
+        />
       )}
     </Section>
   );

@@ -7,6 +7,7 @@ import { Section } from "@/components/ui/layout";
 import { type DirectoryKind, kindDefaults, type LdapSettings } from "@/lib/model/ldap-settings";
 import { DetectServer } from "./detect-server";
 import { SecretField } from "./secret-field";
+import { WriteBackFields } from "./write-back-fields";
 
 const at = (key: string) => `value.settings.${key}`;
 const SCOPES = { subtree: "The whole subtree", "one-level": "One level down" };
@@ -72,6 +73,11 @@ export function LdapFields({ hasSecret }: { hasSecret: boolean }) {
             <TextField name={at("connectTimeoutSeconds")} label="Connect time-out (s)" type="number" />
             <TextField name={at("timeoutSeconds")} label="Request time-out (s)" type="number" />
           </div>
+          <CheckboxField
+            name={at("debug")}
+            label="Log every LDAP operation"
+            help="With its result, in the server's log. Passwords and attribute values are left out."
+          />
         </More>
       </Section>
       <Section title="People">
@@ -119,6 +125,7 @@ export function LdapFields({ hasSecret }: { hasSecret: boolean }) {
           </Columns>
         </More>
       </Section>
+      <WriteBackFields />
     </>
   );
 }

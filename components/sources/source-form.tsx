@@ -80,7 +80,7 @@ export function SourceForm({ type, source, profileFields, editable, ...given }: 
           </Columns>
         </Section>
         <Fields hasSecret={source?.hasSecret ?? false} {...given} />
-        <AttributeMap profileFields={profileFields} />
+        <AttributeMap form={form} profileFields={profileFields} />
       </fieldset>
       {test.data?.ok && <Probed result={test.data.value} />}
       {editable && (

@@ -32,10 +32,16 @@ export function AccountForm({ user, personal }: { user: UserDetail; personal?: b
     user.confirmsWithPassword &&
     (email !== base.email || password !== "" || localPassword !== base.localPassword);
   const fromSource =
-    user.namedBySource && `From ${quote(user.namedBySource)}, which sets it again when it is next read.`;
-  const noPassword = localPassword
-    ? null
-    : `Signs in through ${user.namedBySource ? quote(user.namedBySource) : "a source"}, with no password here.`;
+    user.namedBySource &&
+    (user.writesNames
+      ? `A change is written to ${quote(user.namedBySource)}.`
+      : `From ${quote(user.namedBySource)}, which sets it again when it is next read.`);
+  const directories = user.passwordDirectories.map(quote).join(" and ");
+  const passwordNow = user.hasPassword || directories ? "Leave it empty to keep the present one." : "None is set yet.";
+  const noPassword =
+    localPassword || directories
+      ? null
+      : `Signs in through ${user.namedBySource ? quote(user.namedBySource) : "a source"}, with no password here.`;
   const editable = [locks.username, locks.email, locks.password, locks.status, locks.edit].includes(null);
 
   return (
@@ -61,7 +67,7 @@ export function AccountForm({ user, personal }: { user: UserDetail; personal?: b
           type="password"
           autoComplete="new-password"
           lock={locks.password ?? noPassword}
-          help={`At least ${PASSWORD_MINIMUM} characters. ${user.hasPassword ? "Leave it empty to keep the present one." : "None is set yet."}`}
+          help={`At least ${PASSWORD_MINIMUM} characters. ${directories && `It is set in ${directories}. `}${passwordNow}`}
         />
         {confirming && (
           <TextField

@@ -1,16 +1,10 @@
 import type { Filter } from "ldapts";
 import { Problem } from "@/lib/model/errors";
+import type { PersonSchema } from "@/lib/model/write-back";
 import { type LdapTarget, withConnection } from "./connect";
 import type { LdapConnection } from "./connection";
 import { anyEntry, equals } from "./filters";
 import { searchAt } from "./search";
-
-export interface PersonSchema {
-  /** What a new entry must be given. Each attribute has all its names, the usual one first. */
-  required: string[][];
-  optional: string[][];
-  unknownClasses: string[];
-}
 
 /** Required by the schema, but filled in by the server or by Roleward. */
 const FILLED_IN = /^(objectclass|instancetype|ntsecuritydescriptor|objectcategory|objectsid)$/i;

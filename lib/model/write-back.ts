@@ -55,10 +55,10 @@ export function widensWriteBack(before: WriteBack | undefined, after: WriteBack 
   });
 }
 
+/** Who is kept in the group, for the directions in which Roleward writes. */
 export const MIRROR_DIRECTIONS = {
-  "to-directory": "The group follows the role: only holders stay in it",
-  "holders-only": "Holders are added and removed; other members stay",
-  "from-directory": "The role follows the group",
+  "to-directory": "Only the role's holders",
+  "holders-only": "Its holders, and whoever else is in it",
 } as const;
 
 /** Ties a role to a directory group. */
@@ -71,6 +71,14 @@ export const mirrorSchema = z.strictObject({
   groupId: z.string().max(2000).optional(),
 });
 export type Mirror = z.output<typeof mirrorSchema>;
+
+/** What a server's schema lets a person's entry hold. */
+export interface PersonSchema {
+  /** What a new entry must be given. Each attribute has all its names, the usual one first. */
+  required: string[][];
+  optional: string[][];
+  unknownClasses: string[];
+}
 
 export const outboxEntryInput = z.strictObject({ id: z.string().regex(/^\d{1,18}$/) });
 export const groupRoleInput = z.strictObject({

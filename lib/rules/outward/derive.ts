@@ -134,7 +134,10 @@ function forEdits(source: WritableSource, before: AccountState, after: AccountSt
   const pick = (values: typeof old) => Object.fromEntries(names.map((name) => [name, values[name] ?? []]));
   const common = about(source, after);
   const writes: PersonWrite[] = [];
-  if (names.length > 0) writes.push({ ...common, kind: "directory.modify", before: pick(old), after: pick(wanted) });
+  if (names.length > 0) {
+    const reason = names.map((name) => `${name} becomes ${wanted[name]?.map(quote).join(", ") || "empty"}.`).join(" ");
+    writes.push({ ...common, kind: "directory.modify", before: pick(old), after: pick(wanted), reason });
+  }
   if (source.settings.kind === "active-directory" && before.status !== after.status) {
     writes.push({ ...common, kind: after.status === "blocked" ? "directory.disable" : "directory.enable" });
   }

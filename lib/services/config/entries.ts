@@ -8,17 +8,17 @@ import { nameKey, quote } from "@/lib/model/names";
 import { asWritable, writableSources } from "@/lib/model/outward";
 import { parse } from "@/lib/model/parse";
 import { profileDefinitionSchema } from "@/lib/model/profile";
-import { plainRole, roleValue } from "@/lib/model/role";
+import { plainRole, type RoleValue, roleValue } from "@/lib/model/role";
 import { same } from "@/lib/model/same";
-import { SOURCE_TYPE_LABELS, type SourceValue, sourceValueSchema } from "@/lib/model/source";
-import { accountRef, refOf, type Site, sourceRef } from "@/lib/model/world";
+import { SOURCE_TYPE_LABELS, sourceValueSchema } from "@/lib/model/source";
+import { accountRef, refOf, type Site, type SourceState, sourceRef } from "@/lib/model/world";
 import { isRepointed } from "@/lib/rules/judge/sources";
 import type { Transaction } from "../commit/transaction";
 import { profileChanges } from "../profiles/edit";
 import { roleChanges } from "../roles/roles";
 import { sourceChanges } from "../sources/edit";
 import { roleForGroup } from "../write-back/mirrors";
-import { type Config, type MirrorEntry, secretSchema } from "./schema";
+import { type Config, MIRRORED, type MirrorEntry, secretSchema } from "./schema";
 
 // Each function turns one entry of the file into changes. A key that is left out keeps its present value.
 
@@ -47,11 +47,18 @@ export function known<Thing>(thing: Thing | undefined, what: string, name: strin
   return thing;
 }
 
-export function roleEntry(site: Site, entry: Entry<"roles">): Change[] {
+export function roleEntry(site: Site, { mirror: tie, ...entry }: Entry<"roles">): Change[] {
   const role = roleNamed(site, entry.name);
   const present = role ? roleValue(role) : plainRole(entry.name);
-  return roleChanges({ ...present, ...entry, name: present.name, base: role ? { id: role.id, value: present } : null })
-    .changes;
+  const source = tie && known(sourceNamed(site, tie.source), "source", tie.source, "mirror.source");
+  const mirror = tie && source ? mirrorFor(present, tie, source) : tie === null ? undefined : present.mirror;
+  return roleChanges({
+    ...present,
+    ...entry,
+    mirror,
+    name: present.name,
+    base: role ? { id: role.id, value: present } : null,
+  }).changes;
 }
 
 export const SECRET_KEYS = { ldap: "bindPassword", cas: null, oidc: "clientSecret" } as const;
@@ -64,7 +71,7 @@ export interface SecretAccess {
 
 export async function sourceEntry(site: Site, entry: Entry<"sources">, secrets: SecretAccess): Promise<Change[]> {
   const present = sourceNamed(site, entry.name);
-  const { name, type = present?.value.type, enabled, signIn, attributeMap, mirrors = [], ...rest } = entry;
+  const { name, type = present?.value.type, enabled, signIn, attributeMap, [MIRRORED]: mirrored, ...rest } = entry;
   if (typeof type !== "string" || !Object.hasOwn(SOURCE_TYPE_LABELS, type)) {
     throw new Problem("invalid", `A source needs a type: ${Object.keys(SOURCE_TYPE_LABELS).join(", ")}.`, "type");
   }
@@ -82,18 +89,25 @@ export async function sourceEntry(site: Site, entry: Entry<"sources">, secrets: 
     present && !isRepointed(present.value, value) && secret === (await secrets.stored(present.id).catch(() => null));
   const base = present ? { id: present.id, revision: present.revision } : null;
   const { id, changes } = sourceChanges(secrets.keys, site, { base, value, secret: kept ? "" : secret });
-  return [...changes, ...mirrors.flatMap((mirror, index) => mirrorEntry(site, id, value, mirror, index))];
+  const tying = mirrored.flatMap(({ name, mirror }) => {
+    const role = known(roleNamed(site, name), "role", name);
+    const before = roleValue(role);
+    return roleChanges({
+      ...before,
+      mirror: mirror ? mirrorFor(before, mirror, { id, value }) : undefined,
+      base: { id: role.id, value: before },
+    }).changes;
+  });
+  return [...changes, ...tying];
 }
 
-function mirrorEntry(site: Site, sourceId: string, source: SourceValue, entry: MirrorEntry, index: number): Change[] {
-  const role = known(roleNamed(site, entry.role), "role", entry.role, `mirrors.${index}.role`);
+/** The role's mirror as an entry leaves it. One that follows its group is a sync's doing, and is left to it. */
+function mirrorFor(role: RoleValue, entry: MirrorEntry, { id: sourceId, value }: Pick<SourceState, "id" | "value">) {
+  if (entry.direction === "from-directory") return role.mirror;
   const present = role.mirror?.sourceId === sourceId && role.mirror.direction !== "from-directory" ? role.mirror : null;
   const { direction = present?.direction ?? "to-directory" } = entry;
-  if (direction === "none" && !present) return [];
-  const baseDn = source.type === "ldap" ? source.settings.groups.baseDn : "";
-  const group = entry.group || present?.group || childDn("cn", role.name, baseDn);
-  const mirror = direction === "none" ? undefined : { sourceId, direction, group };
-  return roleChanges({ ...roleValue(role), mirror, base: { id: role.id, value: roleValue(role) } }).changes;
+  const baseDn = value.type === "ldap" ? value.settings.groups.baseDn : "";
+  return { sourceId, direction, group: entry.group || present?.group || childDn("cn", role.name, baseDn) };
 }
 
 type FileRow = NonNullable<Entry<"profiles">["rows"]>[number];

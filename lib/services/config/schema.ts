@@ -3,7 +3,7 @@ import { nameKey, nameSchema } from "@/lib/model/names";
 import { PROTECTIONS, protectionListSchema } from "@/lib/model/protections";
 import { roleValueSchema } from "@/lib/model/role";
 import { settingsSchema } from "@/lib/model/settings";
-import { optionalDn } from "@/lib/model/write-back";
+import { mirrorSchema, optionalDn } from "@/lib/model/write-back";
 
 export const NUMERIC_KEYS = [
   "version",
@@ -51,9 +51,10 @@ export const rowSchema = z
   .refine((row) => !(row.group && (row.role || row.fromMatch)), "A row that fills a group gives no role.");
 
 const mirrorEntrySchema = z.strictObject({
-  role: name,
+  source: name,
   group: optionalDn.optional(),
-  direction: z.enum(["to-directory", "holders-only", "none"]).optional(),
+  direction: mirrorSchema.shape.direction.optional(),
+  groupId: mirrorSchema.shape.groupId,
 });
 export type MirrorEntry = z.output<typeof mirrorEntrySchema>;
 
@@ -71,7 +72,7 @@ const matrix = <const Cell extends string>(cells: [Cell, Cell]) =>
   z.record(z.string(), z.partialRecord(z.enum(PROTECTIONS), z.enum(cells).nullable()).nullable()).nullish();
 
 /** The outline of the file. Sources and profiles are checked in full once they are merged with what is stored. */
-export const configSchema = z.strictObject({
+const outlineSchema = z.strictObject({
   version: z.literal(1, "This release reads files with version: 1."),
   settings: z
     .strictObject({
@@ -82,10 +83,8 @@ export const configSchema = z.strictObject({
       profileFields: settingsSchema.shape.profileFields.optional(),
     })
     .nullish(),
-  roles: namedList(roleValueSchema.omit({ mirror: true }).partial().extend({ name })),
-  sources: namedList(
-    z.looseObject({ name, schedule: scheduleEntrySchema.nullish(), mirrors: z.array(mirrorEntrySchema).optional() }),
-  ),
+  roles: namedList(roleValueSchema.partial().extend({ name, mirror: mirrorEntrySchema.nullish() })),
+  sources: namedList(z.looseObject({ name, schedule: scheduleEntrySchema.nullish() })),
   profiles: namedList(z.looseObject({ name, source: name.optional(), rows: z.array(rowSchema).optional() })),
   protection: z
     .strictObject({
@@ -99,4 +98,21 @@ export const configSchema = z.strictObject({
     })
     .nullish(),
 });
+
+/** Roles come before sources, so a mirror whose source is in the file is handed to that source's entry. */
+export const configSchema = outlineSchema.transform(({ roles, sources, ...rest }) => {
+  const isOf = (source: { name: string }, mirror: MirrorEntry | null | undefined) =>
+    mirror && nameKey(mirror.source) === nameKey(source.name);
+  return {
+    ...rest,
+    roles: roles?.map((role) =>
+      sources?.some((source) => isOf(source, role.mirror)) ? { ...role, mirror: undefined } : role,
+    ),
+    sources: sources?.map((source): typeof source & { [MIRRORED]: NonNullable<typeof roles> } => ({
+      ...source,
+      [MIRRORED]: roles?.filter((role) => isOf(source, role.mirror)) ?? [],
+    })),
+  };
+});
+export const MIRRORED = Symbol("the roles tied to a source's groups");
 export type Config = z.output<typeof configSchema>;

@@ -7,7 +7,8 @@ import { deleteRole } from "../roles/roles";
 import { admit } from "../sign-in/admit";
 import { grantRole, revokeRole } from "../users/edit";
 
-const mirror = (campus, ...mirrors) => campus.configure({ sources: [{ name: "campus", mirrors }] });
+const mirror = (campus, { role: name, group }) =>
+  campus.configure({ roles: [{ name, mirror: { source: "campus", group } }] });
 const ids = async (campus, username, role) => ({
   accountId: (await campus.account(username)).id,
   roleId: await campus.roleId(role),

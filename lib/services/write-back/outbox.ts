@@ -104,7 +104,12 @@ export function retryWrite(context: Context, { id }: { id: string }): Promise<{ 
     const changes: Change[] = account && facts ? planEntry({ source, site, facts }, account) : [write];
     const queued = () => db.outboxEntry.count({ where: { id: { gt: BigInt(id) }, sourceId: source.id } });
     const before = await queued();
-    await transaction.commit(changes.map((change) => ({ ...change, reason: "Tried again after a refusal." })));
+    await transaction.commit(
+      changes.map((change) => ({
+        ...change,
+        reason: write.kind === "directory.modify" ? write.reason : "Tried again after a refusal.",
+      })),
+    );
     return { warnings: (await queued()) > before ? [] : ["Things have changed since, so there was nothing to send."] };
   });
 }

@@ -97,8 +97,7 @@ test("groups follow roles and the active group follows status", async () => {
     "groups",
     { users: true, activeGroup, deleteGroups: true },
     {
-      config: { roles: [{ name: "R&D, Zürich" }] },
-      source: { mirrors: [{ role: "R&D, Zürich" }] },
+      config: { roles: [{ name: "R&D, Zürich", mirror: { source: "campus" } }] },
     },
   );
   await site.addUser("ines", ["R&D, Zürich"]);

@@ -2,6 +2,7 @@ import { OpenDraft } from "@/components/profiles/open-draft";
 import { ProfileEditor } from "@/components/profiles/profile-editor";
 import { consolePage } from "@/lib/auth/page";
 import { getProfile } from "@/lib/services/profiles/list";
+import { listMirrorSources } from "@/lib/services/write-back/mirrors";
 
 export default consolePage(["view-console"], async ({ context, id, actor, can }) => {
   const profile = await getProfile(context, id);
@@ -12,6 +13,7 @@ export default consolePage(["view-console"], async ({ context, id, actor, can })
         <OpenDraft profile={profile} viewerId={actor.id} mayReview={can("review-mappings")} />
       )}
       <ProfileEditor
+        directories={await listMirrorSources(context)}
         key={`${latest.number} ${name}`}
         base={{ id, name, number: latest.number }}
         definition={latest.definition}

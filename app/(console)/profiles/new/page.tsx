@@ -6,6 +6,7 @@ import { consolePage } from "@/lib/auth/page";
 import { profileDefinitionSchema } from "@/lib/model/profile";
 import { getSettings } from "@/lib/services/protection/matrices";
 import { sourceChoices } from "@/lib/services/sources/list";
+import { listMirrorSources } from "@/lib/services/write-back/mirrors";
 
 export const metadata = { title: "New profile" };
 
@@ -21,6 +22,7 @@ export default consolePage(["edit-mappings"], async ({ context, search, can }) =
     <Page title="New profile" back={{ href: "/profiles", label: "Mapping profiles" }}>
       {source ? (
         <ProfileEditor
+          directories={await listMirrorSources(context)}
           base={null}
           definition={definition}
           sources={sources}

@@ -1,10 +1,24 @@
 import { RoleForm } from "@/components/roles/role-form";
+import { OutboxSection } from "@/components/write-back/outbox";
 import { consolePage } from "@/lib/auth/page";
 import { roleValue } from "@/lib/model/role";
 import { getRole } from "@/lib/services/roles/roles";
+import { listMirrorSources } from "@/lib/services/write-back/mirrors";
+import { getOutbox } from "@/lib/services/write-back/outbox";
 
-export default consolePage(["view-console"], async ({ context, id }) => {
+export default consolePage(["view-console"], async ({ context, id, can }) => {
   const role = await getRole(context, id);
   const value = roleValue(role);
-  return <RoleForm key={JSON.stringify(value)} base={{ id, value }} giveable={role.giveable} lock={role.lock} />;
+  return (
+    <>
+      <OutboxSection outbox={await getOutbox(context, { roleId: id })} editable={can("administer-sources")} />
+      <RoleForm
+        directories={await listMirrorSources(context)}
+        key={JSON.stringify(value)}
+        base={{ id, value }}
+        giveable={role.giveable}
+        lock={role.lock}
+      />
+    </>
+  );
 });

@@ -3,7 +3,7 @@ import { Badge } from "@/components/ui/badge";
 import { Page } from "@/components/ui/layout";
 import { Tabs } from "@/components/ui/tabs";
 import { consolePage } from "@/lib/auth/page";
-import { SOURCE_TYPE_LABELS } from "@/lib/model/source";
+import { SOURCE_TYPE_LABELS, writeBackOf } from "@/lib/model/source";
 import { getSource } from "@/lib/services/sources/list";
 
 export const metadata = { title: "Source" };
@@ -20,7 +20,12 @@ export default consolePage(["view-console"], async ({ context, id, can, children
   return (
     <Page
       title={name}
-      badges={!enabled && <Badge>Off</Badge>}
+      badges={
+        <>
+          {!enabled && <Badge>Off</Badge>}
+          {writeBackOf(source.value) && <Badge tone="accent">Write-back</Badge>}
+        </>
+      }
       about={`${SOURCE_TYPE_LABELS[type]} at ${settings.url}`}
       back={{ href: "/sources", label: "Sources" }}
       actions={can("administer-sources") && <SourceActions source={source} />}

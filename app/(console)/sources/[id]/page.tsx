@@ -2,12 +2,17 @@ import { Plus, RefreshCw } from "lucide-react";
 import { JobsTable } from "@/components/jobs/jobs-table";
 import { ScheduleSection } from "@/components/jobs/schedule";
 import { RowTitle } from "@/components/table/data-table";
+import { ActionButton } from "@/components/ui/action-button";
 import { ButtonLink } from "@/components/ui/button";
 import { EmptyState, Nothing, Section, Stat, Stats } from "@/components/ui/layout";
+import { OutboxSection } from "@/components/write-back/outbox";
+import { exportToDirectoryAction } from "@/lib/actions/write-back";
 import { consolePage } from "@/lib/auth/page";
 import { listQuerySchema } from "@/lib/model/listing";
+import { writeBackOf } from "@/lib/model/source";
 import { listJobs } from "@/lib/services/jobs/list";
 import { getSource } from "@/lib/services/sources/list";
+import { getOutbox } from "@/lib/services/write-back/outbox";
 
 export default consolePage(["view-console"], async ({ context, id, search, can }) => {
   const [source, jobs] = await Promise.all([
@@ -18,6 +23,12 @@ export default consolePage(["view-console"], async ({ context, id, search, can }
     <ButtonLink href={`/profiles/new?source=${id}`}>
       <Plus aria-hidden /> New profile
     </ButtonLink>
+  );
+  const writeBack = writeBackOf(source.value);
+  const exporting = writeBack?.users && can("administer-sources") && (
+    <ActionButton action={exportToDirectoryAction} input={{ id }} goTo="/jobs/:id">
+      Preview export of accounts
+    </ActionButton>
   );
   return (
     <>
@@ -30,6 +41,12 @@ export default consolePage(["view-console"], async ({ context, id, search, can }
           {source.conflicts}
         </Stat>
       </Stats>
+      <OutboxSection
+        outbox={await getOutbox(context, { sourceId: id })}
+        editable={can("administer-users", "administer-sources")}
+        always={writeBack !== undefined}
+        actions={exporting}
+      />
       {source.syncable && <ScheduleSection source={source} editable={can("administer-sources")} />}
       <Section title="Mapping profiles" flush actions={newProfile}>
         {source.profiles.length === 0 && (

@@ -6,17 +6,25 @@ import { Grants } from "@/components/users/grants";
 import { Identities } from "@/components/users/identities";
 import { PasswordLinkButton } from "@/components/users/password-link";
 import { SignIns } from "@/components/users/sign-ins";
+import { OutboxSection } from "@/components/write-back/outbox";
 import { consolePage } from "@/lib/auth/page";
 import { getUser } from "@/lib/services/users/detail";
+import { getOutbox } from "@/lib/services/write-back/outbox";
 
 export default consolePage(["view-console"], async ({ context, id, can }) => {
   const user = await getUser(context, id);
-  const link = can("administer-users") && !user.own && user.form.localPassword && (
-    <PasswordLinkButton accountId={id} disabled={user.locks.password !== null} />
-  );
+  const link = can("administer-users") &&
+    !user.own &&
+    (user.form.localPassword || user.passwordDirectories.length > 0) && (
+      <PasswordLinkButton accountId={id} disabled={user.locks.password !== null} />
+    );
   return (
     <div className="grid items-start gap-4 xl:grid-cols-[minmax(0,1fr)_22rem]">
       <div className="min-w-0 space-y-4">
+        <OutboxSection
+          outbox={await getOutbox(context, { accountId: id })}
+          editable={can("administer-users", "administer-sources")}
+        />
         <Grants user={user} />
         <Section title="Account" actions={link}>
           <AccountForm key={JSON.stringify(user.form)} user={user} />
