@@ -77,7 +77,7 @@ export function writeYaml(value: unknown, inline: (path: string) => boolean): st
     },
     Collection(_key, node, ancestors) {
       const keys = ancestors.flatMap((each) => ("key" in each ? String(each.key) : []));
-      node.flow = isSeq(node) ? node.items.every(isScalar) : inline(keys.join("."));
+      node.flow = isSeq(node) ? node.items.every(isScalar) : node.items.length === 0 || inline(keys.join("."));
     },
   });
   return document.toString({ lineWidth: 0 });
