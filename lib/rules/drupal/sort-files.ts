@@ -70,7 +70,8 @@ export function sortFiles(documents: readonly DrupalDocument[]): Sorted {
     for (const key of keys) if (isNew(key, { file, value: map[key] })) variables.push({ file, key, value: map[key] });
     // Backdrop writes such a file with no keys while every setting is at its default.
     const allDefaults = /^(simple_ldap|userprotect)/.test(textOf(map._config_name));
-    if (rows.length + keys.length === 0 && !allDefaults) sorted.ignored.push(file);
+    const emptyTable = Array.isArray(value) && value.length === 0;
+    if (rows.length + keys.length === 0 && !allDefaults && !emptyTable) sorted.ignored.push(file);
   }
 
   for (const module of Object.keys(MODULES) as Module[]) {

@@ -162,6 +162,10 @@ describe("User Protect", () => {
     expect(left).toMatch(/^The row of uid 7: up_mail is/);
   });
 
+  test("a table with no rows is not a fault", () => {
+    expect(translate({ "t.csv": header.join() })).toMatchObject({ protection: { users: {} }, left: "" });
+  });
+
   test("variables as drush vget prints them, with roles by rid", () => {
     const { protection, left } = translate({
       variables: `userprotect_autoprotect: 1
