@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { expect } from "@playwright/test";
 import { Attribute, Change } from "ldapts";
-import { expectAccessible, open, pick, signIn, startSite, test } from "./fixtures/console";
+import { accessibilityFaults, open, pick, signIn, startSite, test } from "./fixtures/console";
 import { directoryLdif, groupDn, personDn, startTestDirectory } from "./servers/openldap";
 
 const uids = Array.from({ length: 30 }, (_, index) => `person${index}`);

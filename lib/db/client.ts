@@ -16,8 +16,14 @@ export interface Database {
 }
 
 // Prisma has no COPY and does not show a transaction's connection, so the pool notes which one it hands out.
-const opening = new AsyncLocalStorage<{ connection?: PoolClient }>();
-const connections = new WeakMap<Db, PoolClient>();
+// Next.js loads this module more than once around one shared pool, so the notes are shared too.
+const fresh = {
+  opening: new AsyncLocalStorage<{ connection?: PoolClient }>(),
+  connections: new WeakMap<Db, PoolClient>(),
+};
+const shared = globalThis as { rolewardConnections?: typeof fresh };
+shared.rolewardConnections ??= fresh;
+const { opening, connections } = shared.rolewardConnections;
 
 type Callback = Parameters<Pool["connect"]>[0];
 
