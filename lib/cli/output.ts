@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { readFile, stat } from "node:fs/promises";
 import type { ShownChange } from "@/lib/model/change";
-import { differences, inWords, sentence } from "@/lib/model/describe";
+import { inWords, sentence } from "@/lib/model/describe";
 import { Problem } from "@/lib/model/errors";
 
 export const EXIT = { done: 0, failed: 1, usage: 2, held: 3, partly: 4 } as const;
@@ -29,13 +29,6 @@ const SIGNS = { add: "+", remove: "-", edit: "~", neutral: " " };
 
 export const changeLine = (change: ShownChange): string =>
   `${SIGNS[inWords(change, "planned").tone]} ${sentence(change, "planned")}`;
-
-export const changeLinesInFull = (change: ShownChange): string[] => [
-  changeLine(change),
-  ...(change.before && change.after ? differences(change.before, change.after) : []).map(
-    ({ path, before, after }) => `    ${path}: ${before ?? "(nothing)"} -> ${after ?? "(nothing)"}`,
-  ),
-];
 
 export function table(rows: readonly (readonly string[])[]): string[] {
   const widths: number[] = [];

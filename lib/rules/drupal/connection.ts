@@ -23,13 +23,19 @@ export function addresses(hosts: string, port: number | undefined, encryption: s
 }
 
 /** Many sites keep the password in settings.php, where no export finds it. */
-export function serviceAccount(draft: Draft, settings: Settings, source: string, prefix = "") {
+export function serviceAccount(
+  draft: Draft,
+  settings: Settings,
+  source: string,
+  prefix = "",
+): { bindDn?: string; bindPassword?: string; enabled?: false } {
   const [bindDn, secret] = [settings.text(`${prefix}binddn`), settings.get(`${prefix}bindpw`)];
   // Not trimmed, as a password may end in a space.
   const bindPassword = typeof secret === "object" || secret === undefined ? "" : String(secret);
   if (bindDn === "") return { bindDn };
   if (bindPassword !== "") return { bindDn, bindPassword };
-  if (draft.presentSource(source)?.hasSecret) return {};
+  const present = draft.presentSource(source);
+  if (present?.hasSecret && present.value.type === "ldap") return { bindDn: present.value.settings.bindDn };
   const why = `The file has no password for it, so ${quote(source)} is added switched off. Enter both in its settings.`;
   draft.omit(settings.file, `The service account ${bindDn}`, why);
   return { enabled: false };

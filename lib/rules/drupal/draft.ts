@@ -46,10 +46,13 @@ export class Draft {
 
   /** Lists `what` as not carried over if `work` finds a fault in it. */
   attempt<Result>(file: string, what: string, work: () => Result): Result | undefined {
+    const noted = this.omissions.length;
     try {
       return work();
     } catch (error) {
       if (!isProblem(error)) throw error;
+      // Remarks on its parts would read as if the rest had been carried over.
+      this.omissions.length = noted;
       this.omit(file, what, error.message);
       return undefined;
     }

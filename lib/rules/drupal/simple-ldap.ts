@@ -1,6 +1,7 @@
 import { Problem } from "@/lib/model/errors";
 import { isAttributeName } from "@/lib/model/ldap-filter";
 import { quote } from "@/lib/model/names";
+import { writeBackOf } from "@/lib/model/source";
 import { addresses, serviceAccount } from "./connection";
 import { type Draft, EVERY_NAME } from "./draft";
 import { isMemberAttribute, MEMBER_ATTRIBUTES } from "./ldap-server";
@@ -44,14 +45,18 @@ export function translateSimpleLdap(draft: Draft, settings: Settings, allowWrite
 
   const wrote = !settings.on("simple_ldap_readonly");
   const writeBack = writingSettings(settings, isActiveDirectory);
-  const writes = wrote && allowWrites;
-  const { attributeMap, newFields } = translateAttributeMap(draft, settings, writes);
+  const account = serviceAccount(draft, settings, NAME, "simple_ldap_");
+  const writes = wrote && allowWrites && Boolean(account.bindDn);
+  // A second run that does not ask for write-back leaves it as it is.
+  const present = draft.presentSource(NAME);
+  const alreadyWrites = present !== undefined && writeBackOf(present.value) !== undefined;
+  const { attributeMap, newFields } = translateAttributeMap(draft, settings, writes || (wrote && alreadyWrites));
   draft.addSource({
     name: NAME,
     type: "ldap",
     kind: isActiveDirectory ? "active-directory" : "openldap",
     ...connection,
-    ...serviceAccount(draft, settings, NAME, "simple_ldap_"),
+    ...account,
     pageSize: settings.number("simple_ldap_pagesize"),
     users: { ...users, usernameAttribute, emailAttribute: settings.text(`${USER}attribute_mail`, "mail") },
     groups: groupsBase ? search(settings, ROLE, groupsBase, "groupOfNames") : undefined,
@@ -73,7 +78,9 @@ export function translateSimpleLdap(draft: Draft, settings: Settings, allowWrite
     );
     if (!/^(salted sha|unicode|none|)$/.test(settings.text(`${USER}password_hash`)))
       omit(`${USER}password_hash`, "Roleward writes no weak or unsalted hash. The server will hash passwords itself.");
-  } else if (wrote) {
+  } else if (wrote && allowWrites) {
+    omit("Writing to the directory", "It needs a service account and its password.");
+  } else if (wrote && !alreadyWrites) {
     omit(
       "Writing to the directory",
       "Simple LDAP was not read-only, but this import was not asked to turn write-back on.",
@@ -120,6 +127,7 @@ function translateRoles(draft: Draft, settings: Settings): void {
       source: NAME,
       groupNames: "first-value",
       createRoles: true,
+      mirrorGroups: true,
       revoke: "exclusive",
       rows: [EVERY_NAME],
     });

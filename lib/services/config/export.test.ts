@@ -73,11 +73,18 @@ const configs = fc
     },
     roles: [
       { name: a, description: b, permissions },
-      { name: b, assignable: on[1] },
+      { name: b, assignable: on[1], mirror: on[1] ? { source: a } : null },
       { name: "authenticated", permissions: [] },
     ],
     sources: [
-      { ...OFFLINE_SOURCE, name: a, schedule, attributeMap: [{ field: "phone", attribute: "mobile" }] },
+      {
+        ...OFFLINE_SOURCE,
+        name: a,
+        schedule,
+        groups: { baseDn: "ou=groups,dc=example,dc=test" },
+        writeBack: on[1] ? { users: true } : null,
+        attributeMap: [{ field: "phone", attribute: "mobile" }],
+      },
       { name: b, type: "cas", url: "https://cas.example.test", samePeopleAs: a, label: c },
       { name: c, type: "oidc", url: "https://id.example.test", clientId: d, clientSecret: SECRET, enabled: on[2] },
     ],
@@ -130,6 +137,9 @@ test("an export changes nothing on its own site, and makes a fresh site the same
         expect.arrayContaining(config.profiles.map((each) => expect.objectContaining(each))),
       );
       expect(value.sources[0]).toMatchObject({ type: "ldap", schedule: config.sources[0].schedule });
+      expect(value.roles.flatMap((role) => role.mirror?.source ?? [])).toEqual(
+        config.roles.flatMap((role) => role.mirror?.source ?? []),
+      );
       expect(text).not.toContain(SECRET);
       expect(text).not.toMatch(/[0-9a-f]{8}-[0-9a-f]{4}-/);
       for (const form of [text, JSON.stringify(value)]) expect((await apply(site, form)).changes).toEqual([]);
@@ -186,4 +196,23 @@ test("a dry run spells out a changed row with the role's name", async () => {
   });
   const { changes } = await site.configure({ profiles: profiles("author") }, { dryRun: true });
   expect(changes.flatMap(details)).toEqual(["rows.1: equals staff gives editor -> equals staff gives author"]);
+});
+
+test("an export brings back read-only, and says which mirror it leaves out", async () => {
+  const site = await newSite();
+  await site.configure({ sources: [{ ...OFFLINE_SOURCE, groups: { baseDn: "ou=groups,dc=example,dc=test" } }] });
+  const readOnly = configText(await exported(site));
+  await site.configure({
+    roles: [{ name: "editor", mirror: { source: "campus" } }],
+    sources: [{ name: "campus", writeBack: {}, bindPassword: SECRET }],
+  });
+  const mirror = { source: "campus", direction: "to-directory", group: "cn=editor,ou=groups,dc=example,dc=test" };
+  const fresh = await newSite();
+  await apply(fresh, configText(await exported(site)), { CAMPUS_BIND_PASSWORD: SECRET });
+  expect((await exported(fresh)).roles).toContainEqual(expect.objectContaining({ name: "editor", mirror }));
+
+  await apply(site, readOnly);
+  const { config, notes } = await exportConfig(site.root);
+  expect(config.sources[0].writeBack).toBeNull();
+  expect(notes).toEqual(["The mirror of “editor” is left out, as its source is read-only."]);
 });

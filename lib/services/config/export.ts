@@ -3,11 +3,12 @@ import { loadSite } from "@/lib/db/load-site";
 import { writeYaml } from "@/lib/files/yaml";
 import { byName } from "@/lib/model/by-name";
 import { quote } from "@/lib/model/names";
+import { asWritable } from "@/lib/model/outward";
 import type { ProfileRow } from "@/lib/model/profile";
 import { PROTECTIONS } from "@/lib/model/protections";
 import { roleValue } from "@/lib/model/role";
-import { needsSecret } from "@/lib/model/source";
-import type { ProfileState, Site, SourceState } from "@/lib/model/world";
+import { needsSecret, writeBackOf } from "@/lib/model/source";
+import type { ProfileState, RoleState, Site, SourceState } from "@/lib/model/world";
 import type { Context } from "../context";
 import { requireAccess } from "../permission";
 import { SECRET_KEYS } from "./entries";
@@ -38,7 +39,9 @@ export async function exportConfig(
   const config = {
     version: 1,
     settings: withNames(settings, site),
-    roles: roles.map((role) => withNames(roleValue(role), site)),
+    roles: roles.map((role) =>
+      withNames({ ...roleValue(role), mirror: isWritten(role, site) ? role.mirror : undefined }, site),
+    ),
     sources: sources.map((source) => withNames(sourceEntry(source, variables), site)),
     profiles: profiles.flatMap((profile) => profileEntry(profile, site)),
     protection: {
@@ -51,8 +54,21 @@ export async function exportConfig(
     },
   };
   const drafted = profiles.filter(({ live, newest }) => live?.number !== newest?.number);
-  return { config, notes: drafted.map(({ name }) => `The draft of ${quote(name)} is not live, and is left out.`) };
+  const idle = roles.filter(
+    (role) => role.mirror && role.mirror.direction !== "from-directory" && !isWritten(role, site),
+  );
+  const notes = [
+    ...drafted.map(({ name }) => `The draft of ${quote(name)} is not live, and is left out.`),
+    ...idle.map(({ name }) => `The mirror of ${quote(name)} is left out, as its source is read-only.`),
+  ];
+  return { config, notes };
 }
+
+/** A file can tie a role only to a group that is written. One that follows its group is tied by a sync. */
+const isWritten = ({ mirror }: RoleState, site: Site): boolean =>
+  mirror !== undefined &&
+  mirror.direction !== "from-directory" &&
+  Boolean(asWritable(site.sources.get(mirror.sourceId)));
 
 const ONE_LINE =
   /^(protection\.(users|bypasses|sourceBypasses)\..|profiles\.rows$|sources\.(attributeMap|bindPassword|clientSecret)$|settings\.profileFields$)/;
@@ -105,7 +121,7 @@ function sourceEntry({ value, schedule }: SourceState, variables: Set<string>) {
     ...common,
     ...settings,
     ...(secretKey && { [secretKey]: { env: variableFor(name, ending, variables) } }),
-    ...(type === "ldap" && { schedule: schedule && timing }),
+    ...(type === "ldap" && { writeBack: writeBackOf(value) ?? null, schedule: schedule && timing }),
   };
 }
 

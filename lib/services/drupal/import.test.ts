@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { BIND_PASSWORD, DRUPAL_SITE, filesOf, profile } from "@/e2e/fixtures/drupal";
+import { BIND_PASSWORD, DRUPAL_SITE, filesOf, profile, SIMPLE_LDAP } from "@/e2e/fixtures/drupal";
 import { newSite } from "@/e2e/fixtures/site";
 import { exportConfig } from "../config/export";
 import { storedSecret } from "../sources/connection";
@@ -52,4 +52,32 @@ test("it has only the rights of whoever imports", async () => {
     message: expect.stringMatching(/^The profile “campus_roles”: /),
   });
   expect(await site.db.source.count()).toBe(0);
+});
+
+test("Simple LDAP writes only when that is asked for, and the preview says so first", async () => {
+  const site = await newSite();
+  const files = { "simple_ldap.settings.json": SIMPLE_LDAP };
+  const source = async () => (await exportConfig(site.root)).config.sources[0];
+  await run(site.root, {}, files);
+  expect((await source()).writeBack).toBeNull();
+  await run(site.root, { writeBack: true }, { "s.json": { ...SIMPLE_LDAP, simple_ldap_readonly: "1" } });
+  expect((await source()).writeBack).toBeNull();
+
+  const { warnings, fingerprint } = await run(site.root, { writeBack: true, dryRun: true }, files);
+  expect(warnings[0]).toMatch(/^Write-back is turned on: .* Deleting an account deletes its entry\./);
+  await run(site.root, { writeBack: true, previewed: fingerprint }, files);
+  expect(await source()).toMatchObject({
+    writeBack: {
+      users: true,
+      passwordMethod: "ssha",
+      deleteEntries: true,
+      activeGroup: SIMPLE_LDAP.simple_ldap_active_group_group,
+    },
+    attributeMap: [
+      { field: "given", direction: "both" },
+      { field: "country.iso2", direction: "both" },
+      { field: "given + family", direction: "outbound" },
+    ],
+  });
+  expect((await run(site.root, {}, files)).changes).toEqual([]);
 });
