@@ -1,14 +1,17 @@
 import { defineConfig } from "vitest/config";
 
 // `--mode ad` selects the tests against Samba's Active Directory, which need root.
+// `--mode package` selects those that pack and install Roleward, which take minutes.
+const SEPARATE = ["ad", "package"];
+
 export default defineConfig(({ mode }) => ({
   resolve: { alias: { "@": import.meta.dirname } },
   test: {
-    include: [mode === "ad" ? "**/*.ad.test.ts" : "**/*.test.ts"],
+    include: [SEPARATE.includes(mode) ? `**/*.${mode}.test.ts` : "**/*.test.ts"],
     exclude: [
       "**/node_modules/**",
       "{.cache,.git,.next,data,data-demo,dist}/**",
-      ...(mode === "ad" ? [] : ["**/*.ad.test.ts"]),
+      ...SEPARATE.filter((kind) => kind !== mode).map((kind) => `**/*.${kind}.test.ts`),
     ],
     globalSetup: "e2e/servers/postgres.ts",
     // Only there to end a hang: a test may have to fetch or start a real server on a busy machine.

@@ -17,6 +17,7 @@ const PUBLIC = {
   "/set-up": "The one-time token is the proof.",
   "/set-password": "The one-time token is the proof.",
   "GET /api/health": "Monitors ask it, and it says only whether the database answers.",
+  "GET /api/metrics": "Its own token is the proof, and without one it is off.",
   "GET /api/sign-in/start": "It sends the browser to a CAS or OpenID Connect server.",
   "GET /api/sign-in/[type]/[host]": "The ticket or code that the browser brings back is the proof.",
   "POST /api/sign-in/[type]/[host]": "The sign-in server reports a sign-out, and its ticket or token is the proof.",

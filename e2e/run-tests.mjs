@@ -1,4 +1,4 @@
-// `npm test` and `npm run test:ad`. Plain JavaScript, because in a fresh clone nothing is installed yet.
+// `npm test` and the `test:` scripts. Plain JavaScript, because in a fresh clone nothing is installed yet.
 import "../bin/launcher/node-version.mjs";
 import { prepare } from "../bin/launcher/prepare.mjs";
 import { runPackage } from "../bin/launcher/project.mjs";
@@ -21,6 +21,8 @@ if (process.argv[2] === "ad") {
     process.exit(1);
   }
   await check("Active Directory tests", "vitest/vitest.mjs", "run", "--mode=ad");
+} else if (process.argv[2] === "package") {
+  await check("Package tests", "vitest/vitest.mjs", "run", "--mode=package");
 } else {
   await check("Lint", "@biomejs/biome/bin/biome", "check", "--error-on-warnings");
   await check("Types", "typescript/bin/tsc");

@@ -1,5 +1,6 @@
 import { mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { buildStep } from "./build-step.mjs";
+import { makeConsolePortable } from "./portable-console.mjs";
 import { inProject, projectRoot, runPackage } from "./project.mjs";
 
 export const generateClient = buildStep({
@@ -25,7 +26,12 @@ export const bundlePrograms = buildStep({
       outdir: "dist",
       outExtension: { ".js": ".mjs" },
       bundle: true,
-      packages: "external",
+      // Finding and reading packages file by file took most of a command's start. These few load files by path.
+      external: ["next", "graphile-worker", "@node-rs/argon2", "pg-native"],
+      // Bundled CommonJS packages still require Node's own modules.
+      banner: {
+        js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+      },
       platform: "node",
       format: "esm",
       target: "node20.19",
@@ -45,5 +51,8 @@ export const buildConsole = buildStep({
   title: "Building the console",
   sources: ["app", "components", "lib", "public", "next.config.ts", "postcss.config.mjs", "tsconfig.json"],
   output: ".next",
-  build: () => runPackage("next/dist/bin/next", ["build"], { env: { NODE_ENV: "production" } }),
+  async build() {
+    await runPackage("next/dist/bin/next", ["build"], { env: { NODE_ENV: "production" } });
+    makeConsolePortable();
+  },
 });

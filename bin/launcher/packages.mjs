@@ -21,6 +21,8 @@ export const installPackages = {
   run: () =>
     runTool("npm", [
       "ci",
+      // Inherited when npm prepares a git address for a global install.
+      "--global=false",
       "--include=dev",
       "--include=optional",
       "--no-audit",

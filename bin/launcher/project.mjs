@@ -1,11 +1,15 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { existsSync } from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const projectRoot = path.resolve(fileURLToPath(import.meta.url), "../../..");
 
 export const inProject = (file) => path.join(projectRoot, file);
+
+// npm leaves the lock file out of a package, which arrives already built.
+export const isClone = existsSync(inProject("package-lock.json"));
 
 const noTelemetry = { NEXT_TELEMETRY_DISABLED: "1", CHECKPOINT_DISABLE: "1", PRISMA_HIDE_UPDATE_MESSAGE: "1" };
 

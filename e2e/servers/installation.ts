@@ -29,19 +29,23 @@ export interface RunningInstallation extends Installation {
 
 interface Options {
   env?: Record<string, string>;
+  /** Another copy's `roleward`, in place of this clone's. */
+  launcher?: string;
+  /** What follows `roleward start`. */
+  flags?: string[];
 }
 
-const launcher = path.resolve(import.meta.dirname, "../../bin/roleward.mjs");
+const ownLauncher = path.resolve(import.meta.dirname, "../../bin/roleward.mjs");
 
 // A developer's own settings must never point a test at their real database.
 const isOwnSetting = (name: string) => /^(ROLEWARD_|AUTH_|(DATABASE_URL|HOST|PORT|NODE_ENV|FORCE_COLOR)$)/.test(name);
 
 /** An empty data folder, and the real command line to use on it. */
-export async function createInstallation({ env }: Options = {}): Promise<Installation> {
+export async function createInstallation(options: Options = {}): Promise<Installation> {
   const dataDir = await mkdtemp(path.join(tmpdir(), "roleward-installation-"));
   return {
     dataDir,
-    run: (...args) => launch(args, dataDir, env).outcome,
+    run: (...args) => launch(args, dataDir, options).outcome,
     stop: () => rm(dataDir, { recursive: true, force: true }),
   };
 }
@@ -49,8 +53,11 @@ export async function createInstallation({ env }: Options = {}): Promise<Install
 /** The same, with `roleward start` running on a free port. */
 export async function startInstallation(options: Options = {}): Promise<RunningInstallation> {
   const env = { PORT: String(await findFreePort()), ...options.env };
-  const installation = await createInstallation({ env });
-  const { child, printed, outcome } = launch(["start"], installation.dataDir, env);
+  const installation = await createInstallation({ ...options, env });
+  const { child, printed, outcome } = launch(["start", ...(options.flags ?? [])], installation.dataDir, {
+    ...options,
+    env,
+  });
   const stop = async () => {
     child.kill("SIGTERM");
     await outcome;
@@ -58,7 +65,7 @@ export async function startInstallation(options: Options = {}): Promise<RunningI
   };
 
   const ready = new Promise<boolean>((resolve) => {
-    child.stdout.on("data", () => /^Roleward is ready at.*\n/m.test(printed.stdout) && resolve(true));
+    child.stdout.on("data", () => /^Roleward is (ready at|running).*\n/m.test(printed.stdout) && resolve(true));
     child.on("close", () => resolve(false));
   });
   if (!(await ready)) {
@@ -68,7 +75,7 @@ export async function startInstallation(options: Options = {}): Promise<RunningI
   return { ...installation, url: `http://127.0.0.1:${env.PORT}`, server: child, output: () => printed.both, stop };
 }
 
-function launch(args: string[], dataDir: string, env: Options["env"]) {
+function launch(args: string[], dataDir: string, { env, launcher = ownLauncher }: Options) {
   const inherited = { ...process.env };
   for (const name of Object.keys(inherited).filter(isOwnSetting)) delete inherited[name];
   const child = spawn(process.execPath, [launcher, ...args], {

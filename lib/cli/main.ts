@@ -4,6 +4,7 @@ import { STATUSES } from "@/lib/model/account";
 import { isProblem } from "@/lib/model/errors";
 import { EXPORT_FORMATS } from "@/lib/model/history";
 import { auditCheckpoint, auditExport, auditVerify } from "./commands/audit";
+import { registerBackup } from "./commands/backup";
 import { check } from "./commands/check";
 import { configApply, registerConfigExport } from "./commands/config";
 import { demo } from "./commands/demo";
@@ -12,7 +13,7 @@ import { registerImportDrupal } from "./commands/import-drupal";
 import { jobsList, jobsUndo } from "./commands/jobs";
 import { profilesTry } from "./commands/profiles";
 import { recover } from "./commands/recover";
-import { start } from "./commands/start";
+import { registerStart } from "./commands/start";
 import { sync } from "./commands/sync";
 import { usersList } from "./commands/users";
 import { answer, EXIT, note } from "./output";
@@ -27,7 +28,7 @@ const program = new Command("roleward")
 
 const DRY_RUN = ["--dry-run", "show the changes and apply none"] as const;
 
-program.command("start").description("run the database, the worker and the web server").action(start);
+registerStart(program);
 program.command("demo").description("run a sample site with its own OpenLDAP").action(demo);
 
 const config = program.command("config").description("keep roles, sources, profiles and protections in a file");
@@ -100,6 +101,8 @@ audit
   .description("write the whole history to standard output")
   .addOption(new Option("--format <format>").choices(EXPORT_FORMATS).default("jsonl"))
   .action(auditExport);
+
+registerBackup(program);
 
 // A reader such as `head` may leave early, which is no fault.
 process.stdout.on("error", (error: NodeJS.ErrnoException) =>

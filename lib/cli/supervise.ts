@@ -8,7 +8,12 @@ import { reviveEmbeddedDatabase } from "@/lib/db/embedded/join";
 import { Problem } from "@/lib/model/errors";
 import { keepRunning, pause } from "./keep-running";
 
+const PROGRAMS = { web: "web server", worker: "worker" };
+export type Part = keyof typeof PROGRAMS;
+export const PARTS = Object.keys(PROGRAMS) as Part[];
+
 interface Supervision {
+  parts: Part[];
   environment: Environment;
   databaseUrl: string;
   secret: string;
@@ -34,16 +39,16 @@ export async function assertPortFree({ host, port }: Pick<Environment, "host" | 
   await once(probe.close(), "close");
 }
 
-/** Runs the web server and the worker until a signal says to stop, and resolves once both have. */
+/** Runs the parts until a signal says to stop, and resolves once they all have. */
 export async function supervise(supervision: Supervision): Promise<void> {
-  const { environment, onReady } = supervision;
+  const { environment, parts, onReady } = supervision;
   const shutdown = new AbortController();
   // Never removed: npm forwards a Ctrl-C that we also got directly, and it must not cut the caller's clean-up short.
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => shutdown.abort());
 
   let startingUp = true;
   const announce = async () => {
-    if (!(await waitUntilHealthy(environment, shutdown.signal))) return;
+    if (parts.includes("web") && !(await waitUntilHealthy(environment, shutdown.signal))) return;
     startingUp = false;
     await onReady();
   };
@@ -54,13 +59,15 @@ export async function supervise(supervision: Supervision): Promise<void> {
       const env = childEnvironment({ ...supervision, databaseUrl });
       const round = new AbortController();
       const stop = AbortSignal.any([shutdown.signal, round.signal]);
-      const run = (name: string, bundle: string) =>
-        keepRunning({ name, file: path.join(environment.appRoot, "dist", bundle), env }, stop, () => startingUp);
+      const run = (part: Part) => {
+        const file = path.join(environment.appRoot, "dist", `${part}.mjs`);
+        return keepRunning({ name: PROGRAMS[part], file, env }, stop, () => startingUp);
+      };
       const watchDatabase = async () => {
         databaseUrl = await keepDatabaseAt(databaseUrl, environment.dataDir, stop);
         round.abort();
       };
-      const programs = [run("web server", "web.mjs"), run("worker", "worker.mjs")];
+      const programs = parts.map(run);
       await allOrAbort(round, environment.databaseUrl ? programs : [...programs, watchDatabase()]);
     }
   };

@@ -9,6 +9,7 @@ test("needs no variables, and reads empty ones as unset", () => {
     publicUrl: "http://127.0.0.1:3000",
     behindProxy: false,
     dataDir: path.resolve("data"),
+    cacheDir: path.resolve(".cache"),
     appRoot: process.cwd(),
   });
 });
@@ -18,6 +19,15 @@ test("keeps data in the project's folder wherever a command is run from", () => 
   expect(readEnvironment({ ROLEWARD_APP_ROOT: "/srv/roleward", ROLEWARD_DATA_DIR: "b" }).dataDir).toBe(
     path.resolve("b"),
   );
+});
+
+test("an installed copy keeps nothing inside node_modules", () => {
+  const installed = { ROLEWARD_APP_ROOT: "/usr/lib/node_modules/roleward", HOME: "/home/ines" };
+  expect(readEnvironment(installed)).toMatchObject({
+    dataDir: "/home/ines/.local/share/roleward",
+    cacheDir: "/home/ines/.cache/roleward",
+  });
+  expect(readEnvironment({ ...installed, XDG_DATA_HOME: "/srv" }).dataDir).toBe("/srv/roleward");
 });
 
 test.each([

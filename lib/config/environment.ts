@@ -1,4 +1,5 @@
 import { isIP } from "node:net";
+import { homedir } from "node:os";
 import path from "node:path";
 import { Problem } from "@/lib/model/errors";
 
@@ -9,11 +10,14 @@ export interface Environment {
   publicUrl: string;
   behindProxy: boolean;
   dataDir: string;
+  /** For downloads that can be fetched again. */
+  cacheDir: string;
   /** The folder that holds package.json, prisma/ and the builds. */
   appRoot: string;
   databaseUrl?: string;
   secret?: string;
   adminPassword?: string;
+  metricsToken?: string;
 }
 
 type Variables = Readonly<Record<string, string | undefined>>;
@@ -25,17 +29,25 @@ export function readEnvironment(env: Variables = process.env): Environment {
   const host = parseHost(env.HOST || "127.0.0.1");
   const port = parsePort(env.PORT || "3000");
   const appRoot = absolute(env.ROLEWARD_APP_ROOT || ".");
+  // An upgrade replaces an installed copy's folder, so nothing may be kept there.
+  const installed = appRoot.split(path.sep).includes("node_modules");
+  const perUser = (base: string | undefined, usual: string) =>
+    `${base || `${env.HOME || homedir()}/${usual}`}/roleward`;
   checkLogLevel(env.ROLEWARD_LOG_LEVEL || "info");
   return {
     host,
     port,
     publicUrl: env.ROLEWARD_URL ? parsePublicUrl(env.ROLEWARD_URL) : localUrl({ host, port }),
     behindProxy: Boolean(env.ROLEWARD_URL),
-    dataDir: absolute(env.ROLEWARD_DATA_DIR || `${appRoot}/data`),
+    dataDir: absolute(
+      env.ROLEWARD_DATA_DIR || (installed ? perUser(env.XDG_DATA_HOME, ".local/share") : `${appRoot}/data`),
+    ),
+    cacheDir: absolute(installed ? perUser(env.XDG_CACHE_HOME, ".cache") : `${appRoot}/.cache`),
     appRoot,
     databaseUrl: env.DATABASE_URL ? parseDatabaseUrl(env.DATABASE_URL) : undefined,
     secret: env.ROLEWARD_SECRET || undefined,
     adminPassword: env.ROLEWARD_ADMIN_PASSWORD || undefined,
+    metricsToken: env.ROLEWARD_METRICS_TOKEN || undefined,
   };
 }
 

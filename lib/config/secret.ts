@@ -4,8 +4,25 @@ import path from "node:path";
 import { Problem } from "@/lib/model/errors";
 import type { Environment } from "./environment";
 
-export function loadSecret(environment: Pick<Environment, "secret" | "dataDir">): string {
-  return environment.secret ?? readOrGenerateSecret(path.join(environment.dataDir, "secret"));
+type SecretPlaces = Pick<Environment, "secret" | "dataDir">;
+
+const fileOf = ({ dataDir }: SecretPlaces) => path.join(dataDir, "secret");
+
+export function loadSecret(environment: SecretPlaces): string {
+  return environment.secret ?? readOrGenerateSecret(fileOf(environment));
+}
+
+export const hasSecret = (environment: SecretPlaces): boolean =>
+  environment.secret !== undefined || existsSync(fileOf(environment));
+
+/** For data that was made with a secret: a newly generated one would only stand in the way of the right one. */
+export function loadExistingSecret(environment: SecretPlaces, needer: string): string {
+  if (hasSecret(environment)) return loadSecret(environment);
+  throw new Problem(
+    "invalid",
+    `${needer} needs the secret it was made with, but ROLEWARD_SECRET is not set and ${fileOf(environment)} is missing. Set the variable, or put the file back.`,
+    "ROLEWARD_SECRET",
+  );
 }
 
 /** Reads a file that holds one random value, creating it for its owner alone on first use. */

@@ -1,11 +1,11 @@
 import { createHash, randomUUID } from "node:crypto";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { Logger, runMigrations } from "graphile-worker";
-import pg from "pg";
+import type pg from "pg";
 import { Problem } from "@/lib/model/errors";
+import { withConnection } from "./with-connection";
 
-interface Migration {
+export interface Migration {
   name: string;
   sql: string;
   checksum: string;
@@ -29,27 +29,34 @@ const createLedger = `
  * Brings the database up to date, and returns the names of the migrations that it applied.
  * Prisma's schema engine is a download that some networks block, so the SQL files are run directly.
  */
-export async function migrate(url: string, appRoot: string): Promise<string[]> {
-  const migrations = readMigrations(path.join(appRoot, "prisma", "migrations"));
-  // One connection holds the lock while graphile-worker uses the other.
-  const pool = new pg.Pool({ connectionString: url, max: 2 });
-  // A lost connection also fails the query in hand, which is where it gets reported.
-  pool.on("error", () => {}).on("connect", (connection) => connection.on("error", () => {}));
-  const client = await pool.connect();
-  try {
-    await client.query("SELECT pg_advisory_lock($1)", [prismaMigrateLock]);
+export function migrate(url: string, appRoot: string): Promise<string[]> {
+  const migrations = readMigrations(appRoot);
+  return withMigrationLock(url, async (client) => {
     const pending = await findPending(client, migrations);
-    // First, so that our migrations may refer to the queue.
-    await runMigrations({ pgPool: pool, maxPoolSize: 2, logger: new Logger(() => () => {}) });
-    for (const migration of pending) await apply(client, migration);
+    // A worker also updates the queue's tables when it starts, so most commands need not load the library.
+    if (pending.length > 0) await migrateQueue(url);
+    for (const migration of pending) await applyAlone(client, migration);
     return pending.map(({ name }) => name);
-  } finally {
-    client.release();
-    await pool.end();
-  }
+  });
 }
 
-function readMigrations(folder: string): Migration[] {
+/** Runs `work` while no other process changes the schema. */
+export function withMigrationLock<Result>(url: string, work: (client: pg.Client) => Promise<Result>): Promise<Result> {
+  return withConnection(url, async (client) => {
+    await client.query("SELECT pg_advisory_lock($1)", [prismaMigrateLock]);
+    await client.query(createLedger);
+    return work(client);
+  });
+}
+
+/** Comes before our migrations, so that they may refer to the queue. */
+export async function migrateQueue(url: string): Promise<void> {
+  const { Logger, runMigrations } = await import("graphile-worker");
+  await runMigrations({ connectionString: url, maxPoolSize: 2, logger: new Logger(() => () => {}) });
+}
+
+export function readMigrations(appRoot: string): Migration[] {
+  const folder = path.join(appRoot, "prisma", "migrations");
   const fileOf = (name: string) => path.join(folder, name, "migration.sql");
   return readdirSync(folder)
     .filter((name) => existsSync(fileOf(name)))
@@ -60,12 +67,17 @@ function readMigrations(folder: string): Migration[] {
     });
 }
 
-async function findPending(client: pg.PoolClient, migrations: Migration[]): Promise<Migration[]> {
-  await client.query(createLedger);
+/** The migrations that a database has had, oldest first. */
+export async function readLedger(client: pg.Client): Promise<{ name: string; finished: boolean }[]> {
   const { rows } = await client.query<{ name: string; finished: boolean }>(
     `SELECT migration_name AS name, finished_at IS NOT NULL AS finished
      FROM _prisma_migrations WHERE rolled_back_at IS NULL ORDER BY migration_name`,
   );
+  return rows;
+}
+
+async function findPending(client: pg.Client, migrations: Migration[]): Promise<Migration[]> {
+  const rows = await readLedger(client);
   for (const { name, finished } of rows) {
     if (!migrations.some((migration) => migration.name === name)) {
       throw new Problem("conflict", `The database is newer than this Roleward: it has migration "${name}". Upgrade.`);
@@ -77,18 +89,23 @@ async function findPending(client: pg.PoolClient, migrations: Migration[]): Prom
   return migrations.filter(({ name }) => !rows.some((row) => row.name === name));
 }
 
-async function apply(client: pg.PoolClient, { name, sql, checksum }: Migration): Promise<void> {
+/** Within the caller's transaction. */
+export async function applyMigration(client: pg.Client, { name, sql, checksum }: Migration): Promise<void> {
+  await client.query(sql);
+  await client.query(
+    `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
+     VALUES ($1, $2, $3, clock_timestamp(), 1)`,
+    [randomUUID(), checksum, name],
+  );
+}
+
+async function applyAlone(client: pg.Client, migration: Migration): Promise<void> {
   await client.query("BEGIN");
   try {
-    await client.query(sql);
-    await client.query(
-      `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
-       VALUES ($1, $2, $3, clock_timestamp(), 1)`,
-      [randomUUID(), checksum, name],
-    );
+    await applyMigration(client, migration);
     await client.query("COMMIT");
   } catch (error) {
     await client.query("ROLLBACK");
-    throw new Problem("conflict", `Migration "${name}" failed and was undone: ${(error as Error).message}.`);
+    throw new Problem("conflict", `Migration "${migration.name}" failed and was undone: ${(error as Error).message}.`);
   }
 }

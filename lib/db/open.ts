@@ -1,20 +1,28 @@
 import pg from "pg";
 import type { Environment } from "@/lib/config/environment";
+import { hasSecret, loadExistingSecret } from "@/lib/config/secret";
 import { Problem } from "@/lib/model/errors";
 import { joinEmbeddedDatabase, type OpenDatabase } from "./embedded/join";
 import { migrate } from "./migrate";
+import { storedSecretCheck } from "./secret-check";
+import { withConnection } from "./with-connection";
 
 const oldestVersion = 15;
 
-/** A migrated database: the one at DATABASE_URL, or else the data folder's own. */
-export async function openDatabase(
-  environment: Pick<Environment, "databaseUrl" | "dataDir" | "appRoot">,
-): Promise<OpenDatabase> {
-  const database = environment.databaseUrl
-    ? await checkExternal(environment.databaseUrl)
-    : await joinEmbeddedDatabase(environment.dataDir);
+type Settings = Pick<Environment, "databaseUrl" | "dataDir" | "appRoot" | "secret">;
+
+/** The database at DATABASE_URL, or else the data folder's own, as it is. */
+export const reachDatabase = ({ databaseUrl, dataDir }: Settings): Promise<OpenDatabase> =>
+  databaseUrl ? checkExternal(databaseUrl) : joinEmbeddedDatabase(dataDir);
+
+/** The same, migrated. */
+export async function openDatabase(environment: Settings): Promise<OpenDatabase> {
+  const database = await reachDatabase(environment);
   try {
     await migrate(database.url, environment.appRoot);
+    if (!hasSecret(environment) && (await withConnection(database.url, storedSecretCheck))) {
+      loadExistingSecret(environment, "This database");
+    }
     return database;
   } catch (error) {
     await database.close();

@@ -1,9 +1,11 @@
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import next from "next";
 import { localUrl, readEnvironment } from "@/lib/config/environment";
 import { log } from "@/lib/config/log";
 import { settleForwarding } from "./forwarding";
+import { logRequest, sendConsoleToLog } from "./request-log";
 import { contentSecurityPolicy, securityHeaders } from "./security-headers";
 
 // Next.js alone cannot tell a page who is calling, so its handler runs inside this server.
@@ -14,6 +16,10 @@ const fixedHeaders = securityHeaders(environment.publicUrl);
 
 // An action that redirects fetches the next page from this address, which must not lead out through the proxy.
 process.env.__NEXT_PRIVATE_ORIGIN = localUrl(environment);
+// The settings that the build recorded, as a standalone Next.js server takes them. It then needs no compiler.
+const { config } = JSON.parse(readFileSync(`${environment.appRoot}/.next/required-server-files.json`, "utf8"));
+process.env.__NEXT_PRIVATE_STANDALONE_CONFIG = JSON.stringify(config);
+sendConsoleToLog();
 const app = next({ dev: false, dir: environment.appRoot, hostname: environment.host, port: environment.port });
 await app.prepare();
 const handle = app.getRequestHandler();
@@ -21,6 +27,7 @@ const handle = app.getRequestHandler();
 // Idle connections outlast a proxy's usual minute, so that it never reuses one we are closing.
 const server = createServer({ keepAliveTimeout: 65_000 }, (request, response) => {
   settleForwarding(request.headers, request.socket.remoteAddress ?? "", environment);
+  logRequest(request, response);
   // Pages cannot see their own address, and need it to come back after a sign-in.
   request.headers["x-roleward-path"] = request.url;
   const policy = contentSecurityPolicy();

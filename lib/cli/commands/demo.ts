@@ -16,11 +16,10 @@ export async function demo(): Promise<void> {
   await assertPortFree(environment);
 
   note("Starting OpenLDAP and loading Example University…");
-  const cacheFolder = path.join(environment.appRoot, ".cache");
   const directory = await startOpenLdap({
     folder: path.join(dataDir, "openldap"),
     ldif: organisationLdif(),
-    cacheFolder,
+    cacheFolder: environment.cacheDir,
   });
   try {
     await withSite(async (site) => {

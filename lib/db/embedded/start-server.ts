@@ -44,7 +44,7 @@ export async function ensureServer(layout: Layout, password: string): Promise<Po
   }
 
   const account = serviceAccountFor(layout.cluster);
-  const binaries = await binariesFor(account);
+  const binaries = await binariesFor(account, layout);
   if (!existsSync(layout.cluster)) await createCluster(layout, binaries, password, account);
   if (account && statSync(layout.cluster).uid === 0) await handOver(layout.cluster, account);
   if (existsSync(layout.log)) renameSync(layout.log, `${layout.log}.previous`);

@@ -1,7 +1,8 @@
 import type { z } from "zod";
 import { hashPassword } from "@/lib/crypto/passwords";
-import { digest, sameToken } from "@/lib/crypto/tokens";
+import { sameToken } from "@/lib/crypto/tokens";
 import type { Db } from "@/lib/db/client";
+import { SECRET_CHECK, secretCheckOf } from "@/lib/db/secret-check";
 import type { setUpInput } from "@/lib/model/account";
 import { type Actor, SYSTEM } from "@/lib/model/actor";
 import { SETTINGS_TARGET } from "@/lib/model/change";
@@ -28,7 +29,7 @@ export async function prepareSite(dependencies: Dependencies, adminPassword?: st
 
 // With another key, stored secrets would not open and every new history entry would look forged.
 async function checkSecret({ db, keys }: Dependencies): Promise<void> {
-  const check = { key: "secretCheck", value: digest(keys.check.toString("hex")) };
+  const check = { key: SECRET_CHECK, value: secretCheckOf(keys) };
   await db.setting.createMany({ data: [check], skipDuplicates: true });
   const stored = await db.setting.findUnique({ where: { key: check.key } });
   if (stored?.value === check.value) return;
