@@ -22,10 +22,14 @@ export function logRequest(request: IncomingMessage, response: ServerResponse): 
   });
 }
 
-/** Next.js reports faults on the console, over many lines, which a log collector cannot read. */
+/** Next.js reports on the console, over many lines, which a log collector cannot read. */
 export function sendConsoleToLog(): void {
-  for (const level of ["warn", "error"] as const) {
-    console[level] = (...parts: unknown[]) => {
+  for (const [method, level] of [
+    ["log", "debug"],
+    ["warn", "warn"],
+    ["error", "error"],
+  ] as const) {
+    console[method] = (...parts: unknown[]) => {
       const err = parts.find((part) => part instanceof Error);
       if (err) log[level]({ err }, err.message);
       else log[level](format(...parts));
