@@ -93,6 +93,11 @@ test("metrics need their token, and follow the site", async () => {
   expect((await figures())[age]).toBe(Number.POSITIVE_INFINITY);
   await site.run("sync", "campus");
   await rowsIn(site, "UPDATE job SET finished_at = now() - interval '1 day'");
+  await rowsIn(
+    site,
+    `INSERT INTO outbox_entry (source_id, kind, operation, state)
+     SELECT id, 'directory.update', '{}', state FROM source, unnest('{sent,refused,refused}'::text[]) state`,
+  );
   const [{ entries }] = await rowsIn(site, "SELECT count(*)::int AS entries FROM audit_entry");
   const seen = await figures();
   expect(seen).toMatchObject({
@@ -100,6 +105,7 @@ test("metrics need their token, and follow the site", async () => {
     'roleward_jobs{state="held"}': 0,
     'roleward_conflicts{source="campus"}': 1,
     'roleward_write_back_waiting{source="campus"}': 0,
+    'roleward_write_back_refused{source="campus"}': 2,
     roleward_history_entries: entries,
   });
   expect(Math.floor(seen[age] / 3600)).toBe(24);

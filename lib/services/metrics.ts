@@ -13,6 +13,7 @@ const SOURCE_FIGURES = {
     "Time since the last sync that was applied, +Inf if none is on record. Enabled directories only.",
   conflicts: "People from a source who wait for someone to settle a conflict.",
   write_back_waiting: "Writes that a directory has yet to accept.",
+  write_back_refused: "Writes that a directory refused, and that wait for a person.",
   write_back_age_seconds: "Age of the oldest waiting write, 0 if there is none.",
 };
 type SourceFigures = { source: string } & Record<keyof typeof SOURCE_FIGURES, number | null>;
@@ -66,7 +67,8 @@ const sourceFigures = (db: Db) => db.$queryRaw<SourceFigures[]>`
        WHERE source_id = s.id AND kind = 'sync' AND state = 'done' AND NOT dry_run ORDER BY finished_at DESC LIMIT 1),
       -1)::float8 END AS source_sync_age_seconds,
     (SELECT count(*)::int FROM conflict WHERE source_id = s.id AND NOT ignored) AS conflicts,
-    (SELECT count(*)::int FROM outbox_entry WHERE source_id = s.id) AS write_back_waiting,
-    (SELECT greatest(0, extract(epoch FROM now() - min(created_at)))::float8 FROM outbox_entry WHERE source_id = s.id)
-      AS write_back_age_seconds
+    (SELECT count(*)::int FROM outbox_entry WHERE source_id = s.id AND state = 'waiting') AS write_back_waiting,
+    (SELECT count(*)::int FROM outbox_entry WHERE source_id = s.id AND state = 'refused') AS write_back_refused,
+    (SELECT greatest(0, extract(epoch FROM now() - min(created_at)))::float8 FROM outbox_entry
+     WHERE source_id = s.id AND state = 'waiting') AS write_back_age_seconds
   FROM source s ORDER BY name`;

@@ -62,7 +62,7 @@ async function restoreCommand(file: string, options: CommonOptions): Promise<voi
         takenAt: backup.header.takenAt,
         ...loaded,
         unfinishedJobs: await db.job.count({ where: { state: { in: RUNNING_STATES } } }),
-        waitingWriteBack: await db.outboxEntry.count(),
+        waitingWriteBack: await db.outboxEntry.count({ where: { state: "waiting" } }),
       }),
       environment,
     );
