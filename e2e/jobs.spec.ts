@@ -83,10 +83,10 @@ test("a held run is found from the Overview, released, and undone with its sched
   await page.getByRole("link", { name: "campus" }).click();
   await button(page, "Set a schedule").click();
   await page.getByLabel("At set times").check();
-  await page.getByLabel("Cron expression").fill("0 3 * *");
+  await page.getByLabel("Cron expression", { exact: true }).fill("0 3 * *");
   await button(page, "Save schedule").click();
   await expect(page.getByText("Write five fields")).toBeVisible();
-  await page.getByLabel("Cron expression").fill("0 3 29 2 *");
+  await page.getByLabel("Cron expression", { exact: true }).fill("0 3 29 2 *");
   await page.getByLabel("Time zone").fill("Europe/Berlin");
   await button(page, "Save schedule").click();
   await expect(page.getByRole("region", { name: "Schedule" })).toContainText("At 0 3 29 2 * (Europe/Berlin)");
