@@ -19,7 +19,7 @@ function cell(column: ReportColumn, row: ReportRow): ReactNode {
   const link = (query: string) => (
     <Link
       href={`/history?${query}`}
-      className="inline-block min-h-6 min-w-20 content-center font-medium [overflow-wrap:anywhere] hover:text-accent hover:underline"
+      className="inline-block min-h-6 max-w-56 content-center font-medium hover:text-accent hover:underline"
     >
       <bdi>{text}</bdi>
     </Link>
