@@ -8,7 +8,7 @@ import type { Access } from "@/lib/model/permissions";
 import { same } from "@/lib/model/same";
 import { someOf } from "@/lib/model/some-of";
 import { transact } from "../commit/transact";
-import type { Transaction } from "../commit/transaction";
+import { RefusedChange, type Transaction } from "../commit/transaction";
 import type { Context } from "../context";
 import { allLockOuts, settingsChanges } from "../protection/edit";
 import { storedSecret } from "../sources/connection";
@@ -150,9 +150,28 @@ function* steps(
   };
   yield [["protection"], () => requireAccounts(transaction, { users, bypasses })];
   yield* each("roles", roles, (name, list) => entries.roleProtectionEntry(site(), name, list));
-  yield* each("users", users, (name, row) => entries.userProtectionEntry(transaction, name, row));
-  yield* each("bypasses", bypasses, (name, row) => entries.bypassEntry(transaction, name, row));
+  yield* together(
+    ["protection", "users"],
+    each("users", users, (name, row) => entries.userProtectionEntry(transaction, name, row)),
+  );
+  yield* together(
+    ["protection", "bypasses"],
+    each("bypasses", bypasses, (name, row) => entries.bypassEntry(transaction, name, row)),
+  );
   yield* each("sourceBypasses", sourceBypasses, (name, row) => entries.sourceBypassEntry(site(), name, row));
+}
+
+/** Plans each step in its own place, and commits them as one: a site may have a rule for every account. */
+function* together(path: Path, parts: Step[]): Generator<Step> {
+  const planned: Change[] = [];
+  for (const [place, plan] of parts) {
+    const collect = async () => {
+      planned.push(...(await plan()));
+      return [];
+    };
+    yield [place, collect];
+  }
+  yield [path, () => planned];
 }
 
 /** Names all the missing accounts at once, as an export from another site may have many. */
@@ -177,8 +196,10 @@ async function located<Result>(locate: Locate, entryPath: Path, work: () => Resu
   try {
     return await work();
   } catch (error) {
+    const inBatch = /^protection,(users|bypasses)$/.test(entryPath.join()) && error instanceof RefusedChange;
+    const path = inBatch && error.entry ? [...entryPath, error.entry.change.target.name] : entryPath;
     // The same error goes on, so that a refusal is still recorded as one.
-    if (isProblem(error)) error.message = `${locate(entryPath, error.field)}: ${error.message}`;
+    if (isProblem(error)) error.message = `${locate(path, error.field)}: ${error.message}`;
     throw error;
   }
 }

@@ -43,6 +43,9 @@ test("it has only the rights of whoever imports", async () => {
   const [auditor, team] = [await site.addUser("audra", ["auditor"]), await site.addUser("tom", ["directory-team"])];
   await expect(run(auditor, { dryRun: true })).rejects.toMatchObject({ code: "forbidden" });
   await expect(run(team)).rejects.toThrow(/^The protection defaults: .*administer-protections/);
+  await site.addUser("ines");
+  const table = { "t.csv": "uid,up_type,up_mail\n7,user,1", "users.csv": DRUPAL_SITE["users.csv"] };
+  await expect(run(team, {}, table)).rejects.toThrow(/^The rule for “ines”: .*administer-protections/);
   const escalating = {
     "s.yml": DRUPAL_SITE["ldap_servers.server.campus.yml"],
     "p.yml": profile([["it", "administrator"]]),
