@@ -13,6 +13,7 @@ export function DeleteRole({ role }: { role: RoleDetail }) {
     ),
     role.protections.length > 0 &&
       `Its holders' protection from ${role.protections.map((each) => PROTECTION_NOUNS[each]).join(", ")}.`,
+    role.groupDeletedWith !== null && `The directory group ${quote(role.groupDeletedWith)}.`,
   ].filter((line) => line !== false);
   const naming = role.namedBy.map((profile) => quote(profile.name)).join(", ");
   return (

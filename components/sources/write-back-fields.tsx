@@ -35,8 +35,8 @@ export function WriteBackFields() {
           />
           <SelectField
             name={at("authority")}
-            label="A value changed on both sides"
-            options={{ directory: "The directory's stands", roleward: "Roleward's stands" }}
+            label="When a value changed on both sides"
+            options={{ directory: "The directory wins", roleward: "Roleward wins" }}
             help="The one that loses is kept in the history."
           />
           <SelectField name={at("passwordMethod")} label="Passwords are written" options={PASSWORD_METHODS} />

@@ -7,6 +7,7 @@ import { PASSWORD_MINIMUM, updateAccountInput } from "@/lib/model/account";
 import { quote } from "@/lib/model/names";
 import type { ProfileField } from "@/lib/model/settings";
 import type { UserDetail } from "@/lib/services/users/detail";
+import { EntryLoss } from "./entry-loss";
 
 export const STATUS_OPTIONS = { active: "Active", blocked: "Blocked" };
 
@@ -26,7 +27,7 @@ export function AccountForm({ user, personal }: { user: UserDetail; personal?: b
     done: "Saved.",
     onDone: (): void => form.methods.reset({ ...form.methods.getValues(), password: "", currentPassword: "" }),
   });
-  const [email, password, localPassword] = form.methods.watch(["email", "password", "localPassword"]);
+  const [email, password, localPassword, status] = form.methods.watch(["email", "password", "localPassword", "status"]);
   const confirming =
     user.own &&
     user.confirmsWithPassword &&
@@ -79,6 +80,7 @@ export function AccountForm({ user, personal }: { user: UserDetail; personal?: b
           />
         )}
       </Columns>
+      {status === "blocked" && base.status !== "blocked" && <EntryLoss user={user} method="block" />}
       {!personal && (user.identities.length > 0 || !base.localPassword) && (
         <CheckboxField
           name="localPassword"

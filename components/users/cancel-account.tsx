@@ -10,6 +10,7 @@ import { cancelAccountInput } from "@/lib/model/account";
 import { count, quote } from "@/lib/model/names";
 import type { UserDetail } from "@/lib/services/users/detail";
 import { CANCEL_CHOICES } from "./cancel-methods";
+import { EntryLoss } from "./entry-loss";
 
 export function CancelAccount({ user }: { user: UserDetail }) {
   const lock = user.locks.cancel;
@@ -44,7 +45,7 @@ function CancelForm({ user }: { user: UserDetail }) {
     goTo: user.own ? "/sign-in" : "/users",
   });
   const deleting = form.methods.watch("method") === "delete";
-  const listed = user.identities.find((identity) => identity.state !== "gone");
+  const listed = user.identities.find((identity) => identity.state !== "gone" && !identity.deletedOn.delete);
   return (
     <Form form={form}>
       <p>
@@ -59,6 +60,7 @@ function CancelForm({ user }: { user: UserDetail }) {
           keeps them out.
         </p>
       )}
+      <EntryLoss user={user} method={deleting ? "delete" : "block"} />
       <FormError />
       <DialogActions leave="Go back">
         <Submit look="danger">{deleting ? "Delete" : "Block"} 1 account</Submit>

@@ -11,7 +11,7 @@ interface Request {
   attributes?: (string | { type: string })[];
   changes?: { operation: string; modification: { type: string } }[];
 }
-type Send = (request: Request) => Promise<{ status?: number; searchEntries?: unknown[] } | undefined>;
+type Send = (request: Request) => Promise<{ status?: number } | undefined>;
 
 const OPERATIONS: Record<number, string> = {
   96: "bind",
@@ -52,7 +52,7 @@ export function traceOperations(client: object, url: string): void {
     };
     try {
       const response = await send(request);
-      note({ result: response?.status, entries: response?.searchEntries?.length });
+      note({ result: response?.status });
       return response;
     } catch (error) {
       note({ result: "no answer" });

@@ -1,6 +1,6 @@
 import { BY_PERSON, FIELD_VALUE_LIMIT, FIELD_VALUES_LIMIT, type Fields, fieldValues } from "@/lib/model/account";
 import { pathsOf, withSubField } from "@/lib/model/attribute-map";
-import type { Change, ConflictValue, IdentityValue, Ref } from "@/lib/model/change";
+import type { Change, ChangeOf, ConflictValue, IdentityValue, Ref } from "@/lib/model/change";
 import type { SourcePerson } from "@/lib/model/directory";
 import { emailError, nameKey, quote } from "@/lib/model/names";
 import { same } from "@/lib/model/same";
@@ -74,7 +74,12 @@ export function planAccount(plan: SourcePlan, person: SourcePerson, names: { use
   return { accountId: target.id, changes };
 }
 
-export function link(plan: SourcePlan, person: SourcePerson, target: Ref, createdAccount: boolean): Change {
+export function link(
+  plan: SourcePlan,
+  person: SourcePerson,
+  target: Ref,
+  createdAccount: boolean,
+): ChangeOf<"identity.link"> {
   const after = seenIdentity(plan, person, createdAccount);
   return { kind: "identity.link", target, source: sourceRef(plan.source), before: null, after, hidden: { person } };
 }
@@ -89,6 +94,13 @@ export function planKnown(
   const target = accountRef(account);
   const name = quote(plan.source.value.name);
   const [before, after] = [identityValue(identity), seenIdentity(plan, person, identity.createdAccount)];
+  // Roleward disabled this entry itself, for a block that keeps the link and the grants as they were.
+  const disabledHere =
+    person.disabled &&
+    before.state === "present" &&
+    account.blockedBy === BY_PERSON &&
+    writeBackOf(plan.source.value)?.users;
+  if (disabledHere) after.state = "present";
   const unchanged = before.fingerprint === after.fingerprint;
   const changes: Change[] = [];
   if (!unchanged || before.state !== after.state) {
@@ -107,8 +119,7 @@ export function planKnown(
       ...setFields(target, account.fields, mappedFields(plan, person, account.fields), `Changed in ${name}.`),
     );
   }
-  // Roleward disabled this entry itself, for a block that keeps its grants.
-  if (person.disabled && account.blockedBy === BY_PERSON && writeBackOf(plan.source.value)?.users) return changes;
+  if (disabledHere) return changes;
   if (person.disabled) return [...changes, ...planAbsence(plan, account, `Disabled in ${name}.`)];
 
   changes.push(...planReturn(plan, account));

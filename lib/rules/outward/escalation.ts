@@ -1,4 +1,3 @@
-import { BY_PERSON } from "@/lib/model/account";
 import type { Change } from "@/lib/model/change";
 import { firstValue } from "@/lib/model/dn";
 import { quote } from "@/lib/model/names";
@@ -7,7 +6,8 @@ import { isPrivileged } from "@/lib/model/role";
 import type { AccountState, PersonAuthority, Site } from "@/lib/model/world";
 import { whyNotAssign, whyNotSteer, whyNotSteerSource } from "../escalation";
 import { templateAttributes } from "../template";
-import type { Outlook } from "./derive";
+import { identityIn, type Outlook } from "./derive";
+import { defaultedAttributes } from "./entry-values";
 import { groundsFor, managedGroupAt } from "./managed-groups";
 
 // What is written to a directory comes back as roles, so writing it counts as assigning them.
@@ -40,6 +40,8 @@ export function whyNotChangeMembers(
   return why && `Membership of ${quote(firstValue(dn) ?? dn)} leads to roles, so it counts as assigning them. ${why}`;
 }
 
+const OPENING: readonly PersonWrite["kind"][] = ["directory.create", "directory.enable", "directory.password"];
+
 /** `account` is as it was before `changes`, or as it is if they created it. */
 export function whyNotWrite(
   person: PersonAuthority,
@@ -48,22 +50,23 @@ export function whyNotWrite(
   changes: readonly Change[],
   { source, site, facts }: Outlook,
 ): string | null {
-  if (write.kind === "directory.create" || write.kind === "directory.modify") {
-    // An entry that is written back after a block holds only what it held before.
-    if (write.kind === "directory.create" && write.hidden.id !== null) return null;
-    const names = Object.keys(write.kind === "directory.create" ? write.after.attributes : write.after);
-    const renames = names.includes(source.settings.users.usernameAttribute);
-    return whyNotWriteAttributes(person, source.id, renames ? [...names, "cn", "sn"] : names, site);
-  }
   const dn = groupOf(write);
   const group = dn === null ? undefined : managedGroupAt(source, site, dn);
-  const opens = write.kind === "directory.enable" || write.kind === "directory.password";
-  if (opens || (write.kind === "directory.join" && !group?.role)) {
+  if (OPENING.includes(write.kind) || (write.kind === "directory.join" && !group?.role)) {
     // Someone the directory has shut out holds none of its roles here, yet gets them all back with the entry.
-    const state = account.identities.find((each) => each.sourceId === source.id)?.state ?? "present";
-    const shutOut = state !== "present" && account.blockedBy !== BY_PERSON;
-    const why = shutOut && whyNotSteerSource(person, source.id, site);
+    const state = identityIn(account, source.id)?.state ?? "present";
+    const why = state !== "present" && whyNotSteerSource(person, source.id, site);
     if (why) return `They are ${state} in ${quote(source.value.name)}, so this counts as assigning its roles. ${why}`;
+  }
+  if (write.kind === "directory.create" || write.kind === "directory.modify") {
+    const names = Object.keys(write.kind === "directory.create" ? write.after.attributes : write.after);
+    const renames = names.includes(source.settings.users.usernameAttribute);
+    return whyNotWriteAttributes(
+      person,
+      source.id,
+      renames ? [...names, ...defaultedAttributes(source), "userPrincipalName"] : names,
+      site,
+    );
   }
   if (!group || changes.some((change) => change.kind === "account.delete")) return null;
   const chosen = changes.some((change) => "role" in change && change.role.id === group.role?.id);

@@ -1,3 +1,5 @@
+import { fieldValues } from "@/lib/model/account";
+import type { Attributes } from "@/lib/model/directory";
 import type { EntryValues, WritableSource } from "@/lib/model/outward";
 import type { ProfileField } from "@/lib/model/settings";
 
@@ -17,10 +19,10 @@ export function mergeValues(
   fields: readonly ProfileField[],
   edit: { before: EntryValues; after: EntryValues },
   valuesNow: (attribute: string) => string[],
+  lastSeen: Attributes | undefined,
 ): Merged {
   const merged: Merged = { write: {}, clashes: [] };
   for (const [attribute, to] of Object.entries(edit.after)) {
-    const from = edit.before[attribute] ?? [];
     const now = valuesNow(attribute).map((value) => value.trim());
     const mapped = source.attributeMap.find((entry) => entry.attribute === attribute && entry.direction !== "inbound");
     // Where Roleward keeps one value of several, such as the first address, the others are not its business.
@@ -28,7 +30,14 @@ export function mergeValues(
       mapped?.direction === "outbound" || fields.some((each) => each.multiple && each.key === mapped?.field);
     const holds = (values: string[]) =>
       keepsAll || values.length === 0 ? sameValues(values, now) : values.every((value) => now.includes(value));
-    if (holds(from)) {
+    // After a refusal the old value here is one the directory never had, though nobody has changed it there.
+    const seen = lastSeen && fieldValues(lastSeen, attribute.toLowerCase()).map((value) => value.trim());
+    const bases = [
+      edit.before[attribute] ?? [],
+      ...(seen && sameValues(seen, now) ? [keepsAll ? now : now.slice(0, 1)] : []),
+    ];
+    const from = bases.find(holds);
+    if (from) {
       merged.write[attribute] = [...to, ...now.filter((value) => !from.includes(value) && !to.includes(value))];
       continue;
     }

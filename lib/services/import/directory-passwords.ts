@@ -53,6 +53,7 @@ export async function sendImportedPasswords(context: Context, job: Job, lease: L
         .filter((change) => change.kind === "directory.password" && change.source.id === source.id)
         .map(({ target }) => ({ label, target, password: passwords[Number(/\d+/.exec(label)?.[0])] })),
     );
+    if (rows.length === 0) continue;
     const fail = async ({ label, target }: (typeof rows)[number], cause: string) => {
       failures.push({ label, cause });
       await recordEvent(context, passwordRefusal(target, source, cause));

@@ -8,6 +8,7 @@ import { BY_PERSON } from "@/lib/model/account";
 import type { Change, Ref } from "@/lib/model/change";
 import { type Page, pageOfList } from "@/lib/model/listing";
 import { nameKey, quote } from "@/lib/model/names";
+import { asWritable } from "@/lib/model/outward";
 import { isSitePermission, PERMISSIONS, type Permission } from "@/lib/model/permissions";
 import {
   ADMINISTRATOR_ID,
@@ -69,6 +70,8 @@ export interface RoleDetail extends RoleRow {
   handMadeGrants: number;
   profileGrants: (Ref & { grants: number })[];
   namedBy: Ref[];
+  /** The directory group that deleting the role would delete. */
+  groupDeletedWith: string | null;
 }
 
 export const giveablePermissions = (held: ReadonlySet<Permission>): Permission[] =>
@@ -81,6 +84,8 @@ export async function getRole(context: Context, id: string): Promise<RoleDetail>
   const [row] = await withHolders(context.db, [role]);
   const origins = await context.db.grant.groupBy({ by: ["origin"], where: { roleId: id }, _count: true });
   const lacked = lackedPermission(await loadPerson(context, site), [role]);
+  const { mirror } = role;
+  const writeBack = asWritable(site.sources.get(mirror?.sourceId ?? ""))?.writeBack;
   const outOfReach = lacked ? `This role carries ${lacked}, which you lack.` : null;
   return {
     ...found(row, "role"),
@@ -92,6 +97,7 @@ export async function getRole(context: Context, id: string): Promise<RoleDetail>
       return profile ? [{ ...refOf(profile), grants: _count }] : [];
     }),
     namedBy: profilesNaming(id, site).map(refOf),
+    groupDeletedWith: mirror?.direction === "to-directory" && writeBack?.deleteGroups ? mirror.group : null,
   };
 }
 

@@ -10,7 +10,7 @@ import { rowText } from "@/lib/model/profile";
 import { PROTECTIONS, type Protection, type ProtectionRow, rowOf } from "@/lib/model/protections";
 import { ADMINISTRATOR_ID, isPrivileged } from "@/lib/model/role";
 import type { ProfileField } from "@/lib/model/settings";
-import type { SourceType } from "@/lib/model/source";
+import { type SourceType, writeBackOf } from "@/lib/model/source";
 import { type AccountState, type GrantState, type PersonAuthority, refOf, type Site } from "@/lib/model/world";
 import { decideAccess, lockReason } from "@/lib/rules/access";
 import { whyNotAssign } from "@/lib/rules/escalation";
@@ -42,6 +42,8 @@ export interface IdentityDetail {
   state: IdentityState;
   createdAccount: boolean;
   groups: string[];
+  /** Whether the directory's entry is deleted when a person blocks the account, and when it is deleted. */
+  deletedOn: { block: boolean; delete: boolean };
   lock: string | null;
 }
 
@@ -152,6 +154,10 @@ export async function getUser(context: Context, id: string): Promise<UserDetail>
         state: state as IdentityState,
         createdAccount,
         groups,
+        deletedOn: {
+          block: writeBackOf(source)?.deleteBlocked ?? false,
+          delete: writeBackOf(source)?.deleteEntries ?? false,
+        },
         lock,
       };
     }),

@@ -14,6 +14,7 @@ import type { OutwardChange, PersonWrite, WritableSource } from "@/lib/model/out
 import type { Site } from "@/lib/model/world";
 import { type ManagedGroup, managedGroups } from "@/lib/rules/outward/managed-groups";
 import { type Merged, mergeValues } from "@/lib/rules/outward/merge-values";
+import { loadSeenPeople } from "../sync/source-plan";
 
 /** One connection to one writable source. */
 export interface Courier {
@@ -106,17 +107,18 @@ async function lastKnownAs(writer: DirectoryWriter, entryId: string, write: Pers
 }
 
 async function modify(
-  { site, source, writer }: Courier,
+  { db, site, source, writer }: Courier,
   entryId: string,
   write: ChangeOf<"directory.modify">,
   errand: Errand,
 ): Promise<Delivered> {
   const clashes: Merged["clashes"] = [];
+  const seen = (await loadSeenPeople(db, source.id, [write.target.id])).get(write.target.id);
   const modification = {
     attributes: Object.keys(write.after),
     mapped: source.value.attributeMap.map((entry) => entry.attribute),
     decide(valuesNow: (attribute: string) => string[]) {
-      const merged = mergeValues(source, site.settings.profileFields, write, valuesNow);
+      const merged = mergeValues(source, site.settings.profileFields, write, valuesNow, seen?.attributes);
       clashes.push(...merged.clashes);
       return merged.write;
     },

@@ -1,8 +1,10 @@
 import { expect, test } from "vitest";
+import { campusProfile } from "@/e2e/fixtures/campus";
 import { writableCampus } from "@/e2e/fixtures/write-back";
 import { personDn } from "@/e2e/servers/openldap";
 import { importOptionsSchema } from "@/lib/model/import";
 import { prepareImport } from "../import/start";
+import { cancelAccount } from "../users/edit";
 import { makePasswordLink, recoverAccess, redeemPasswordLink } from "../users/password-link";
 
 const tokenOf = ({ path }) => new URL(path, "http://localhost").searchParams.get("token");
@@ -86,4 +88,26 @@ test("with the directory down a password change fails whole, and says why", asyn
   await campus.directory.restart();
   await campus.send();
   expect(await campus.binds(personDn("ben"), "password-ben")).toBe(true);
+});
+
+test("a help desk reaches neither someone just promoted in the directory, nor a former administrator's groups", async () => {
+  const campus = await writableCampus({
+    writeBack: { users: true, deleteBlocked: true },
+    people: ["ana", "ben", "former"],
+    groups: { admins: ["ana", "former"] },
+    roles: [{ name: "desk", permissions: ["administer-users"] }],
+    profiles: [campusProfile({ rows: [{ equals: "admins", role: "administrator" }] })],
+  });
+  const desk = await campus.addUser("desk", ["desk"]);
+  await campus.edit("ben", { password: "within reach" }, desk);
+  await campus.ldap.members("admins", ["ana", "ben", "former"]);
+  await expect(campus.edit("ben", { password: "out of reach" }, desk)).rejects.toThrow("which “desk” lacks");
+  expect(await campus.binds(personDn("ben"), "within reach")).toBe(true);
+
+  await campus.ldap.remove("former");
+  await campus.sync();
+  await cancelAccount(desk, { id: (await campus.account("former")).id, method: "block" });
+  await expect(campus.edit("former", { status: "active" }, desk)).rejects.toThrow("counts as assigning its roles");
+  await campus.settle();
+  expect(await campus.find("uid", "former")).toBeUndefined();
 });

@@ -102,6 +102,8 @@ async function makeReady(context: Context, accountId: string | null): Promise<vo
   for (const source of await passwordDirectories(db, await loadSite(db), account)) {
     const unavailable = await whyUnavailable(context, source);
     if (unavailable) throw new Problem("unreachable", unavailable, "password");
+    // The change is judged on the roles they have by now, or someone just promoted there would be within reach.
+    if (account) await queueReadBack(db, source, account);
     // A new account waits for a short queue, which may be freeing its name, but not for a whole export.
     let batches = 0;
     const goOn = async () =>
@@ -109,6 +111,12 @@ async function makeReady(context: Context, accountId: string | null): Promise<vo
     const fault = await sendWaiting(context, source.id, goOn);
     if (fault) throw new Problem("unreachable", notSet(source, fault), "password");
   }
+}
+
+async function queueReadBack(db: Db, source: WritableSource, account: AccountState): Promise<void> {
+  const entryId = identityIn(account, source.id)?.externalId;
+  const about = { sourceId: source.id, accountId: account.id, entryId };
+  if (entryId) await db.outboxEntry.create({ data: { ...about, kind: "read-back", operation: {}, state: "written" } });
 }
 
 async function sendPassword(

@@ -7,6 +7,7 @@ import { withWriter } from "@/lib/ldap/write/writer";
 import { driveJob, undoJobById } from "../jobs/control";
 import { listConcerns } from "../overview/attention";
 import { cancelAccount } from "../users/edit";
+import { sendingAfter } from "./after-command";
 import { dismissWrite, retryWrite } from "./outbox";
 
 const ACTIVE = groupDn("active");
@@ -161,6 +162,15 @@ test("a refusal is kept in plain words, holds nothing up, and can be tried again
   expect((await campus.account("ana")).fields).toEqual({ family: ["ana"] });
   await campus.settle();
   expect((await campus.find("uid", "cleo")).telephoneNumber).toBe("555 0100");
+});
+
+test("correcting a refused value is no clash, and clears the refusal; a command sends what it queued", async () => {
+  const campus = await writableCampus(MAPPED);
+  const setPhone = (phone) => sendingAfter(campus.root, () => campus.edit("ana", { fields: { phone: [phone] } }));
+  expect((await setPhone("☎")).refused).toEqual([expect.stringMatching(/^ana: The directory refused/)]);
+  expect(await setPhone("555 0100")).toMatchObject({ waiting: [], refused: [] });
+  expect((await campus.find("uid", "ana")).telephoneNumber).toBe("555 0100");
+  await campus.settle();
 });
 
 test("a bind account without rights is told so, and nobody else's entry or groups are taken over", async () => {
@@ -322,8 +332,9 @@ test("a read-only source gets no write, even one that was waiting", async () => 
 });
 
 test("debug logs each operation and its result, and never a password", async () => {
-  const campus = await writableCampus({ source: { debug: true }, writeBack: { users: true, passwordMethod: "ssha" } });
+  const campus = await writableCampus({ writeBack: { users: true, passwordMethod: "ssha" } });
   const logged = vi.spyOn(log, "info").mockImplementation(() => {});
+  await campus.configure({ sources: [{ name: "campus", debug: true }] });
   await campus.addUser("cleo", [], { password: "cleo's secret" });
   await campus.signIn("ana");
   await expect(campus.signIn("typed-my-password-here", "x")).rejects.toThrow();
@@ -334,7 +345,7 @@ test("debug logs each operation and its result, and never a password", async () 
       expect.objectContaining({ operation: "add", dn: personDn("cleo"), result: 0 }),
       expect.objectContaining({ operation: "modify", attributes: ["replace userPassword"], result: 0 }),
       expect.objectContaining({ operation: "bind", dn: personDn("ana"), result: 0 }),
-      expect.objectContaining({ operation: "search", dn: PEOPLE_DN, entries: 0 }),
+      expect.objectContaining({ operation: "search", dn: PEOPLE_DN, result: 0 }),
     ]),
   );
   expect(JSON.stringify(lines)).not.toMatch(/secret|password-ana|typed-my|SSHA/);

@@ -113,7 +113,9 @@ async function linkNewEntries(transaction: Transaction, plan: SourcePlan, people
     const [target, old] = [accountRef(account), identityIn(account, source.id)];
     if (old?.externalId === person.externalId) continue;
     const reason = "Roleward created this entry.";
-    const changes: Change[] = [{ ...link(plan, person, target, old?.createdAccount ?? true), reason }];
+    const linking = link(plan, person, target, old?.createdAccount ?? true);
+    // If it is disabled, that is Roleward's doing and not the directory's verdict.
+    const changes: Change[] = [{ ...linking, after: { ...linking.after, state: "present" }, reason }];
     if (old)
       changes.unshift({ kind: "identity.unlink", target, source, before: identityValue(old), after: null, reason });
     items.push({ label: account.username, changes });

@@ -104,7 +104,7 @@ async function sendOne(context: Context, courier: Courier, row: OutboxEntry): Pr
     const { entryId, events = [], warning } = await deliver(courier, row, write);
     const settle = async (db: Db) => {
       await db.outboxEntry.updateMany({ where: { id: row.id }, data: { state: "written", entryId, error: null } });
-      if (row.kind !== "directory.modify") await forgetEarlierRefusals(db, row);
+      await forgetEarlierRefusals(db, row);
     };
     if (events.length === 0 && !warning) return await settle(context.db);
     await transact(context, "signed-in", async (transaction) => {
@@ -119,14 +119,22 @@ async function sendOne(context: Context, courier: Courier, row: OutboxEntry): Pr
 }
 
 /** The latest outcome of a write is the only one worth showing. */
-const forgetEarlierRefusals = (db: Db, { id, sourceId, accountId, kind, groupDn }: OutboxEntry) =>
-  db.outboxEntry.deleteMany({ where: { sourceId, accountId, kind, groupDn, state: "refused", id: { lt: id } } });
+async function forgetEarlierRefusals(db: Db, row: OutboxEntry): Promise<void> {
+  const { id, sourceId, accountId, kind, groupDn } = row;
+  const earlier = await db.outboxEntry.findMany({
+    where: { sourceId, accountId, kind, groupDn, state: "refused", id: { lt: id } },
+  });
+  const attributesOf = (each: OutboxEntry) =>
+    kind === "directory.modify" ? Object.keys(operationOf(each).after ?? {}) : [];
+  const replaced = earlier.filter((each) => attributesOf(each).every((name) => attributesOf(row).includes(name)));
+  if (replaced.length > 0) await db.outboxEntry.deleteMany({ where: { id: { in: replaced.map((each) => each.id) } } });
+}
 
 function refuse(context: Context, row: OutboxEntry, cause: string): Promise<void> {
   return transact(context, "signed-in", async (transaction) => {
     const { db } = transaction;
     await db.outboxEntry.updateMany({ where: { id: row.id }, data: { state: "refused", error: storable(cause) } });
-    if (row.kind !== "directory.modify") await forgetEarlierRefusals(db, row);
+    await forgetEarlierRefusals(db, row);
     await transaction.record([{ change: show(operationOf(row)), refused: true, rule: cause }]);
   });
 }

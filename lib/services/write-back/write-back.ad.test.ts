@@ -37,11 +37,13 @@ test("people are created, renamed, disabled, enabled and deleted, and sign in wi
   );
   await site.addUser("jo", [], { password: "Först-Passw0rd", fields: { name: ["Smith, Jo+Ann (née*)"] } });
   await site.addUser("nopassword");
+  await site.addUser("later", [], { status: "blocked" });
   await site.settle();
   const created = await site.find("sAMAccountName", "jo");
   expect(created).toMatchObject({ cn: "Smith, Jo+Ann (née*)", userAccountControl: "512" });
   expect(await site.binds(created.dn, "Först-Passw0rd")).toBe(true);
   expect((await site.find("sAMAccountName", "nopassword")).userAccountControl).toBe("512");
+  expect((await site.find("sAMAccountName", "later")).userAccountControl).toBe("514");
 
   await site.edit("jo", { username: "joë", password: "Second-Passw0rd", fields: { name: ["Ünal, Joë [2]"] } });
   await site.settle();
@@ -55,6 +57,7 @@ test("people are created, renamed, disabled, enabled and deleted, and sign in wi
   await site.edit("joë", { status: "blocked" });
   await site.settle();
   expect(await signsIn("Second-Passw0rd")).toBe(false);
+  expect((await site.account("joë")).identities).toMatchObject([{ state: "present" }]);
   await site.edit("joë", { status: "active" });
   await site.settle();
   expect(await signsIn("Second-Passw0rd")).toBe(true);
