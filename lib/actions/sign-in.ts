@@ -3,6 +3,7 @@
 import { z } from "zod";
 import { clearSessionCookie, signIn } from "@/lib/auth/next-auth";
 import { runtime } from "@/lib/auth/runtime";
+import { signOutOfSiblings } from "@/lib/auth/shared-cookie";
 import { rememberTrip } from "@/lib/auth/sign-on";
 import { idInput, redeemLinkInput, setUpInput, signInInput } from "@/lib/model/account";
 import { ownIdentityInput } from "@/lib/model/source";
@@ -12,7 +13,10 @@ import { closeSession } from "@/lib/services/sign-in/sessions";
 import { redeemPasswordLink } from "@/lib/services/users/password-link";
 import { action, publicAction } from "./action";
 
-export const signInAction = publicAction(signInInput, (input) => signIn("password", input));
+/** With no password, the proof is the cookie of a sibling site. */
+export const signInAction = publicAction(signInInput.nullable(), (input) =>
+  input ? signIn("password", input) : signIn("sibling", {}),
+);
 export const setUpAction = publicAction(setUpInput, (input) => completeSetUp(runtime().dependencies, input));
 export const redeemLinkAction = publicAction(redeemLinkInput, (input) =>
   redeemPasswordLink(runtime().dependencies, input),
@@ -29,5 +33,6 @@ export const unlinkOwnIdentityAction = action("signed-in", ownIdentityInput, unl
 export const signOutAction = action("signed-in", z.strictObject({}), async (context) => {
   if (context.actor.type === "account" && context.actor.sessionId)
     await closeSession(context, { id: context.actor.sessionId });
+  await signOutOfSiblings();
   await clearSessionCookie();
 });

@@ -11,6 +11,7 @@ import { type Client, SESSION_SECONDS } from "@/lib/services/sign-in/sessions";
 import { finishSignIn } from "@/lib/services/sign-in/sign-on";
 import { returnInput } from "@/lib/services/sign-in/trip";
 import { runtime } from "./runtime";
+import { sessionFromSibling, shareWithSiblings } from "./shared-cookie";
 
 /** next-auth passes on only its own kind of error, so a Problem travels inside one. */
 class Refused extends CredentialsSignin {
@@ -55,7 +56,15 @@ function configure(): NextAuthConfig {
       Credentials({
         id: "password",
         authorize: (credentials, request) =>
-          asUser(() => signInWithPassword(dependencies, parse(signInInput, credentials), clientOf(request.headers))),
+          asUser(() =>
+            signInWithPassword(dependencies, parse(signInInput, credentials), clientOf(request.headers)).then(
+              shareWithSiblings,
+            ),
+          ),
+      }),
+      Credentials({
+        id: "sibling",
+        authorize: (_credentials, request) => asUser(() => sessionFromSibling(clientOf(request.headers))),
       }),
       Credentials({
         id: "sign-on",

@@ -9,6 +9,7 @@ import { lacking } from "@/lib/services/permission";
 import { resolveSession, type Viewer } from "@/lib/services/sign-in/sessions";
 import { sessionIdFromCookie } from "./next-auth";
 import { runtime } from "./runtime";
+import { cookieValuesSent } from "./shared-cookie";
 
 export interface Visit extends Viewer {
   context: Context;
@@ -19,7 +20,7 @@ export interface Visit extends Viewer {
 export const currentVisit = cache(async (): Promise<Visit | null> => {
   const { dependencies } = runtime();
   const sessionId = await sessionIdFromCookie();
-  const viewer = sessionId ? await resolveSession(dependencies, sessionId) : null;
+  const viewer = sessionId ? await resolveSession(dependencies, sessionId, null, await cookieValuesSent()) : null;
   if (!viewer) return null;
   return {
     ...viewer,

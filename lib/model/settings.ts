@@ -2,6 +2,7 @@ import { z } from "zod";
 import { nameKey, nameSchema } from "./names";
 import type { Permission } from "./permissions";
 import { PROTECTIONS, protectionListSchema } from "./protections";
+import { sharedSignOnSchema } from "./shared-sign-on";
 
 // Import and export use field keys as column names beside these.
 const RESERVED_KEYS = ["username", "email", "status", "roles", "password"];
@@ -42,6 +43,8 @@ export const settingsSchema = z.strictObject({
   applications: z.array(originSchema).max(200, "List at most 200 applications."),
   /** Null keeps the history for ever. */
   retentionDays: z.int(DAYS).min(30, DAYS).max(36_500, DAYS).nullable(),
+  /** Null while it is off. */
+  sharedSignOn: sharedSignOnSchema.nullable(),
   profileFields: z
     .array(profileFieldSchema)
     .max(100, "A site has at most 100 profile fields.")
@@ -61,6 +64,7 @@ export const SHIPPED_SETTINGS: Settings = {
   guard: { minimum: 10, percent: 20, windowHours: 24 },
   applications: [],
   retentionDays: null,
+  sharedSignOn: null,
   profileFields: [],
 };
 
@@ -73,8 +77,11 @@ export const SETTING_PERMISSIONS: Record<keyof Settings, Permission> = {
   applications: "administer-roles",
   // Not view-history: an auditor changes nothing.
   retentionDays: "administer-roles",
+  // Its own service asks for every other site permission too.
+  sharedSignOn: "administer-roles",
   guard: "administer-sources",
   profileFields: "administer-users",
 };
 
-export const saveSettingsInput = z.strictObject({ before: settingsSchema.partial(), after: settingsSchema.partial() });
+const plainSettings = settingsSchema.omit({ sharedSignOn: true }).partial();
+export const saveSettingsInput = z.strictObject({ before: plainSettings, after: plainSettings });

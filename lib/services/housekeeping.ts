@@ -1,4 +1,5 @@
 import { loadAccounts } from "@/lib/db/load-accounts";
+import { writeNote } from "@/lib/db/notes";
 import { SYSTEM } from "@/lib/model/actor";
 import { RUNNING_STATES, WAITING_STATES } from "@/lib/model/job";
 import { enqueueJob } from "@/lib/queue/enqueue";
@@ -8,6 +9,7 @@ import { transact } from "./commit/transact";
 import type { Dependencies } from "./context";
 import { SEALED_PASSWORDS } from "./import/stored-file";
 import { ABANDONED_AFTER_SECONDS } from "./jobs/lease";
+import { withdrawEndedTickets } from "./shared-sign-on/end";
 
 const DAY = 86_400_000;
 export const PREVIEW_DAYS = 7;
@@ -29,15 +31,20 @@ export async function lapseGrants(dependencies: Dependencies): Promise<void> {
   }
 }
 
-/** Wakes a worker for each job that is due to try again, or whose process has died. */
+/**
+ * Wakes a worker for each job that is due to try again, or whose process has died.
+ * As the most frequent chore, it also shows that a worker is alive.
+ */
 export async function reviveJobs({ db }: Dependencies): Promise<void> {
+  await writeNote(db, "worker heartbeat");
   const jobs = await db.$queryRaw<{ id: string }[]>`
     SELECT id::text FROM job WHERE state IN ('queued', 'planning', 'applying') AND run_at <= now()
       AND heartbeat_at < now() - make_interval(secs => CASE WHEN lease IS NULL THEN 2 ELSE ${ABANDONED_AFTER_SECONDS} END)`;
   for (const { id } of jobs) await enqueueJob(db, id);
 }
 
-export async function sweepExpired({ db }: Dependencies): Promise<void> {
+export async function sweepExpired(dependencies: Dependencies): Promise<void> {
+  const { db } = dependencies;
   const now = new Date();
   const daysAgo = (days: number) => ({ lt: new Date(now.getTime() - days * DAY) });
   await db.session.deleteMany({ where: { expiresAt: { lt: now } } });
@@ -56,4 +63,5 @@ export async function sweepExpired({ db }: Dependencies): Promise<void> {
     OR: [{ finishedAt: daysAgo(JOB_DETAIL_DAYS) }, { state: "discarded", finishedAt: daysAgo(PREVIEW_DAYS) }],
   };
   await db.job.deleteMany({ where: old });
+  await withdrawEndedTickets(dependencies);
 }

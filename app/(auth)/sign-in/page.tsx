@@ -1,11 +1,13 @@
 import { redirect } from "next/navigation";
 import { Door } from "@/components/sign-in/door";
 import { Onward } from "@/components/sign-in/onward";
+import { SiblingSignIn } from "@/components/sign-in/sibling-sign-in";
 import { SignInForm } from "@/components/sign-in/sign-in-form";
 import { SignOnButtons } from "@/components/sign-in/sign-on-buttons";
 import { Notice } from "@/components/ui/notice";
 import { type PageProps, searchOf } from "@/lib/auth/page";
 import { runtime } from "@/lib/auth/runtime";
+import { bringsSharedCookie } from "@/lib/auth/shared-cookie";
 import { failureNamed } from "@/lib/auth/sign-on";
 import { currentVisit } from "@/lib/auth/viewer";
 import { isRoute, localPath } from "@/lib/model/result";
@@ -26,8 +28,10 @@ export default async function SignInPage(props: PageProps) {
         <Notice>This site is not set up yet. Open the set-up link that the server printed when it started.</Notice>
       )}
       {failure && <Notice tone="bad">{failure}</Notice>}
-      <SignOnButtons sources={await listSignOns(dependencies)} next={next} publicUrl={environment.publicUrl} />
-      <SignInForm next={next} />
+      <SiblingSignIn offered={!failure && (await bringsSharedCookie())} next={next}>
+        <SignOnButtons sources={await listSignOns(dependencies)} next={next} publicUrl={environment.publicUrl} />
+        <SignInForm next={next} />
+      </SiblingSignIn>
     </Door>
   );
 }

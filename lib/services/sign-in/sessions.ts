@@ -3,11 +3,14 @@ import type { Actor } from "@/lib/model/actor";
 import type { ChangeOf, Ref } from "@/lib/model/change";
 import type { Permission } from "@/lib/model/permissions";
 import { AUTHENTICATED_ID } from "@/lib/model/role";
+import { expiryOf } from "@/lib/model/shared-sign-on";
 import { accountRef } from "@/lib/model/world";
 import { permissionsOf } from "@/lib/rules/holdings";
 import { transact } from "../commit/transact";
 import { found } from "../commit/transaction";
 import type { Context, Dependencies } from "../context";
+import { withdrawTicket } from "../shared-sign-on/end";
+import { sharedSessionHolds } from "../shared-sign-on/recheck";
 
 export const SESSION_SECONDS = 12 * 3600;
 
@@ -37,21 +40,27 @@ export interface Viewer {
 
 interface SessionRow extends Ref {
   withheld: string[];
+  ticket: string | null;
   roles: (Ref & { permissions: Permission[] })[];
 }
+
+/** A CAS session has a ticket too, of another form. */
+const isShared = (ticket: string | null): ticket is string => ticket !== null && expiryOf(ticket) !== null;
 
 /**
  * Looked up on every request, which is how a block, a lost role or a revoked session takes effect at once.
  * With `application`, the session counts only while that application is still an allowed one.
+ * With `sharedCookies`, a shared session counts only while the browser still has its cookie.
  */
 export async function resolveSession(
-  { pool }: Pick<Dependencies, "pool">,
+  dependencies: Dependencies,
   sessionId: string,
   application: string | null = null,
+  sharedCookies?: string[],
 ): Promise<Viewer | null> {
   // Straight to the driver: a proxy asks this for every request to every application.
-  const { rows } = await pool.query<SessionRow>({
-    text: `SELECT a.id, a.username AS name, s.withheld, (
+  const { rows } = await dependencies.pool.query<SessionRow>({
+    text: `SELECT a.id, a.username AS name, s.withheld, s.ticket_hash AS ticket, (
         SELECT json_agg(json_build_object('id', r.id, 'name', r.name, 'permissions', r.permissions) ORDER BY r.name_key)
         FROM role r WHERE r.id::text <> ALL (s.withheld) AND r.id = ANY ($2::uuid || ARRAY(
           SELECT role_id FROM role_grant WHERE account_id = a.id AND (expires_at IS NULL OR expires_at > now())))) AS roles
@@ -62,7 +71,9 @@ export async function resolveSession(
     values: [sessionId, AUTHENTICATED_ID, application],
   });
   if (!rows[0]) return null;
-  const { roles, ...account } = rows[0];
+  const { roles, ticket, ...account } = rows[0];
+  if (isShared(ticket) && !(await sharedSessionHolds(dependencies, { id: sessionId, ticket }, sharedCookies)))
+    return null;
   return {
     actor: { type: "account", channel: "console", sessionId, ...account },
     permissions: permissionsOf(roles),
@@ -71,8 +82,8 @@ export async function resolveSession(
 }
 
 /** Ends one's own sign-in, or another person's as their administrator. */
-export function closeSession(context: Context, { id }: { id: string }): Promise<void> {
-  return transact(context, "signed-in", async (transaction) => {
+export async function closeSession(context: Context, { id }: { id: string }): Promise<void> {
+  const ticket = await transact(context, "signed-in", async (transaction) => {
     const session = found(
       await transaction.db.session.findUnique({ where: { id }, include: { account: true } }),
       "sign-in",
@@ -82,5 +93,7 @@ export function closeSession(context: Context, { id }: { id: string }): Promise<
     await transaction.commit([
       { kind: "session.close", target: accountRef(session.account), before: null, after: null, hidden: { id }, reason },
     ]);
+    return session.ticketHash;
   });
+  if (isShared(ticket)) await withdrawTicket(context, ticket);
 }

@@ -1,0 +1,46 @@
+import { SharedSignOnStatus } from "@/components/status/shared-sign-on-status";
+import { SourceStatuses } from "@/components/status/source-statuses";
+import { Badge } from "@/components/ui/badge";
+import { Page, Section } from "@/components/ui/layout";
+import { Time } from "@/components/ui/time";
+import { consolePage } from "@/lib/auth/page";
+import { hosting } from "@/lib/auth/shared-cookie";
+import { count } from "@/lib/model/names";
+import { whyNotArrange } from "@/lib/services/shared-sign-on/edit";
+import { getStatus, reachSource } from "@/lib/services/status/status";
+
+export const metadata = { title: "Status" };
+
+export default consolePage(["view-console"], async ({ context, permissions }) => {
+  const status = await getStatus(context, hosting());
+  const { database, worker } = status;
+  return (
+    <Page title="Status" about="What this site depends on, as it was when the page loaded.">
+      <div className="grid gap-5 sm:grid-cols-2">
+        <Section title="Database" actions={<Badge tone="good">Answering</Badge>}>
+          <p>
+            PostgreSQL {database.version}, holding {database.size}.
+          </p>
+        </Section>
+        <Section
+          title="Worker"
+          actions={worker.running ? <Badge tone="good">Running</Badge> : <Badge tone="bad">Not running</Badge>}
+        >
+          <p>
+            {worker.lastSeenAt ? (
+              <>
+                Last heard from <Time at={worker.lastSeenAt} seconds />.
+              </>
+            ) : (
+              "Never heard from."
+            )}{" "}
+            {count(worker.queued, "job")} queued.
+            {!worker.running && " Jobs, schedules and write-back wait until it runs. See the server's log."}
+          </p>
+        </Section>
+      </div>
+      <SourceStatuses sources={status.sources} reach={(id) => reachSource(context, id)} />
+      <SharedSignOnStatus status={status} lock={whyNotArrange(permissions)} />
+    </Page>
+  );
+});

@@ -1,0 +1,47 @@
+import { Badge } from "@/components/ui/badge";
+import { Code, Section } from "@/components/ui/layout";
+import { Notice } from "@/components/ui/notice";
+import { Time } from "@/components/ui/time";
+import type { Status } from "@/lib/services/status/status";
+import { SharedSignOnForm } from "./shared-sign-on-form";
+
+function State({ setting, missing, fault }: Status["sharedSignOn"]) {
+  if (!setting) return <Badge>Off</Badge>;
+  if (missing.length > 0) return <Badge tone="warn">Incomplete</Badge>;
+  return fault ? <Badge tone="bad">Failing</Badge> : <Badge tone="good">Configured</Badge>;
+}
+
+export function SharedSignOnStatus({ status, lock }: { status: Status; lock: string | null }) {
+  const { setting, missing, fingerprint, fault } = status.sharedSignOn;
+  const directories = status.sources.flatMap(({ id, value }) =>
+    value.type === "ldap" ? { id, name: value.name } : [],
+  );
+  return (
+    <Section
+      title="Shared sign-on"
+      about="One sign-in for sibling sites on the same base domain and directory."
+      actions={<State {...status.sharedSignOn} />}
+    >
+      {missing.length > 0 && (
+        <Notice tone={setting ? "warn" : "accent"} title="What is missing">
+          <ul className="list-disc space-y-1 ps-4 [overflow-wrap:anywhere]">
+            {missing.map((each) => (
+              <li key={each}>{each}</li>
+            ))}
+          </ul>
+        </Notice>
+      )}
+      {fault && (
+        <Notice tone="bad" title="The last sign-in could not be shared">
+          <Time at={fault.at} />: {fault.text}
+        </Notice>
+      )}
+      {fingerprint && (
+        <p>
+          Sites share sign-ins when they show the same fingerprint: <Code>{fingerprint}</Code>
+        </p>
+      )}
+      <SharedSignOnForm key={JSON.stringify(setting)} setting={setting} directories={directories} lock={lock} />
+    </Section>
+  );
+}

@@ -1,0 +1,57 @@
+import { log } from "@/lib/config/log";
+import { digest } from "@/lib/crypto/tokens";
+import { loadSettings, loadSources } from "@/lib/db/load-site";
+import { holdsTicket } from "@/lib/ldap/tickets";
+import { isProblem } from "@/lib/model/errors";
+import { hasExpired, RECHECK_SECONDS } from "@/lib/model/shared-sign-on";
+import type { Dependencies } from "../context";
+import { directoryOf, whyNotWritable } from "./arrangement";
+import { endSession } from "./end";
+import { amendUsed, findUsed, type UsedTicket } from "./ledger";
+
+export const MISMATCH = "The directory no longer holds this shared sign-in.";
+
+async function askDirectory(dependencies: Dependencies, used: UsedTicket): Promise<string | null> {
+  const { db } = dependencies;
+  const setting = (await loadSettings(db)).sharedSignOn;
+  const source = (await loadSources(db)).get(used.sourceId);
+  if (!source || whyNotWritable(source) || setting?.sourceId !== source.id || setting.attribute !== used.attribute)
+    return "Shared sign-on was turned off or changed.";
+  try {
+    if (!(await holdsTicket(await directoryOf(dependencies, source), used))) return MISMATCH;
+  } catch (error) {
+    if (!isProblem(error)) throw error;
+    log.warn({ source: source.value.name, cause: error.message }, "A shared sign-in could not be checked, and goes on");
+  }
+  await amendUsed(db, used.ticket, { checkedAt: Date.now() });
+  return null;
+}
+
+// A page and its images arrive together, and wait for one answer.
+const underWay = new Map<string, Promise<string | null>>();
+
+async function whyOver(dependencies: Dependencies, ticket: string, cookies: string[] | undefined) {
+  const used = await findUsed(dependencies.db, ticket);
+  if (!used) return MISMATCH;
+  if (hasExpired(ticket, Date.now())) return "The shared sign-in expired.";
+  if (cookies) {
+    const sent = cookies.some((text) => digest(text) === used.cookieDigest);
+    if (used.cookieSeen && !sent) return "The browser signed out at a sibling site.";
+    if (sent && !used.cookieSeen) await amendUsed(dependencies.db, ticket, { cookieSeen: true });
+  }
+  if (Math.abs(Date.now() - used.checkedAt) < RECHECK_SECONDS * 1000) return null;
+  const answer = underWay.get(ticket) ?? askDirectory(dependencies, used).finally(() => underWay.delete(ticket));
+  underWay.set(ticket, answer);
+  return answer;
+}
+
+/** Ends the session if its shared sign-in is over. `cookies` are the values that the browser sent, where known. */
+export async function sharedSessionHolds(
+  dependencies: Dependencies,
+  { id, ticket }: { id: string; ticket: string },
+  cookies: string[] | undefined,
+): Promise<boolean> {
+  const reason = await whyOver(dependencies, ticket, cookies);
+  if (reason) await endSession(dependencies, id, reason);
+  return reason === null;
+}

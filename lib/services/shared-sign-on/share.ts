@@ -1,0 +1,38 @@
+import { log } from "@/lib/config/log";
+import { clearNote, writeNote } from "@/lib/db/notes";
+import { addTicket } from "@/lib/ldap/tickets";
+import { isProblem } from "@/lib/model/errors";
+import type { Dependencies } from "../context";
+import { type Arrangement, directoryOf } from "./arrangement";
+import { newCookie, type SharedCookie } from "./cookie";
+import { recordUsed } from "./ledger";
+
+/**
+ * Offers a new session to the siblings, if the directory itself vouched for it: a local password proves nothing to
+ * them. Null leaves it a session of this site alone, as does a directory that refuses the write.
+ */
+export async function shareSession(
+  dependencies: Dependencies,
+  arrangement: Arrangement,
+  sessionId: string,
+): Promise<SharedCookie | null> {
+  const { db } = dependencies;
+  const { sourceId, source } = arrangement;
+  const session = await db.session.findFirst({ where: { id: sessionId, sourceId, account: { isRoot: false } } });
+  const identity = session && (await db.identity.findFirst({ where: { sourceId, accountId: session.accountId } }));
+  if (!session || !identity) return null;
+
+  const cookie = newCookie(arrangement, identity.externalId, session.expiresAt.getTime());
+  try {
+    await addTicket(await directoryOf(dependencies, source), cookie.record);
+  } catch (error) {
+    if (!isProblem(error)) throw error;
+    log.warn({ source: source.value.name, cause: error.message }, "A sign-in could not be shared");
+    await writeNote(db, "shared sign-on fault", error.message);
+    return null;
+  }
+  await db.session.updateMany({ where: { id: sessionId }, data: { ticketHash: cookie.record.ticket } });
+  await recordUsed(db, { ...cookie.record, sessionId });
+  await clearNote(db, "shared sign-on fault");
+  return cookie;
+}
