@@ -6,6 +6,7 @@ import {
   CircleUser,
   ClipboardCheck,
   DoorOpen,
+  HeartPulse,
   History,
   KeyRound,
   LayoutDashboard,
@@ -64,6 +65,7 @@ const GROUPS: { heading?: string; places: Place[] }[] = [
     places: [
       { href: "/jobs", label: "Jobs", icon: Activity },
       { href: "/history", label: "History", icon: History, needs: "view-history" },
+      { href: "/status", label: "Status", icon: HeartPulse },
       { href: "/settings", label: "Settings", icon: Settings },
       { href: "/account", label: "My account", icon: CircleUser, needs: null },
     ],
