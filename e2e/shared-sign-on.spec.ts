@@ -24,7 +24,9 @@ async function startSibling(name) {
 test.describe.configure({ mode: "serial" });
 test.beforeAll(async () => {
   directory = await startTestDirectory({ ldif: directoryLdif({ people: [{ uid: "ines" }], groups: [] }) });
-  [one, two] = await Promise.all([startSibling("one"), startSibling("two")]);
+  // In turn: a port that one has picked is still free for the other to take until it listens.
+  one = await startSibling("one");
+  two = await startSibling("two");
 });
 test.afterAll(() => Promise.all([one?.stop(), two?.stop(), directory?.stop()]));
 
