@@ -5,6 +5,7 @@ import { Nothing, Section } from "@/components/ui/layout";
 import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
 import { count } from "@/lib/model/names";
+import { asWritable } from "@/lib/model/outward";
 import { SOURCE_TYPE_LABELS } from "@/lib/model/source";
 import type { Reach, SourceStatus } from "@/lib/services/status/status";
 
@@ -35,8 +36,9 @@ function LastSync({ lastSync, syncable }: SourceStatus) {
   );
 }
 
-function Writes({ value: { settings }, waiting, refused }: SourceStatus) {
-  if (waiting + refused === 0) return "writeBack" in settings && settings.writeBack ? "Nothing waiting" : "Read-only";
+function Writes(source: SourceStatus) {
+  const { waiting, refused } = source;
+  if (waiting + refused === 0) return asWritable(source) ? "Nothing waiting" : "Read-only";
   return (
     <span className="flex flex-wrap gap-1">
       {waiting > 0 && <Badge tone="warn">{count(waiting, "change")} waiting</Badge>}

@@ -11,6 +11,7 @@ import { allOf, equals } from "./filters";
 import { groupsOfPerson } from "./groups-of-person";
 import { isBadEntry, PeopleReader } from "./people";
 import { searchSome } from "./search";
+import { WRITE_RESULT } from "./write/refusals";
 
 /** A ticket of shared sign-on, and where in the directory it belongs. */
 export interface TicketPlace {
@@ -19,16 +20,15 @@ export interface TicketPlace {
   ticket: string;
 }
 
-const NO_SUCH_VALUE = 16;
 const CAUSES: Record<number, string> = {
   [RESULT.insufficientAccess]: "the bind account may not write it",
   [RESULT.undefinedAttributeType]: "its schema has no such attribute",
   [RESULT.inappropriateMatching]: "the attribute has no equality rule",
   [RESULT.invalidAttributeSyntax]: "the attribute does not take text",
   [RESULT.referral]: "this server is a read-only copy",
-  19: "the attribute takes only one value, or a shorter one",
-  20: "the attribute takes only one value",
-  65: "the entry's object classes do not allow that attribute",
+  [WRITE_RESULT.constraintViolation]: "the attribute takes only one value, or a shorter one",
+  [WRITE_RESULT.valueExists]: "the attribute takes only one value",
+  [WRITE_RESULT.objectClassViolation]: "the entry's object classes do not allow that attribute",
 };
 
 /** False for a secret, a binary value, and whatever is read about people. */
@@ -65,7 +65,7 @@ async function modify({ client, url }: LdapConnection, dn: string, operation: "a
   } catch (error) {
     const code = resultCodeOf(error);
     if (code === null || isPassingFault(error)) throw connectionProblem(error, url);
-    if (operation === "delete" && code === NO_SUCH_VALUE) return;
+    if (operation === "delete" && code === WRITE_RESULT.noSuchAttribute) return;
     const cause = CAUSES[code] ?? "it gave no known reason";
     throw new Problem("invalid", `The directory refused to change ${place.attribute}: ${cause} (LDAP result ${code}).`);
   }

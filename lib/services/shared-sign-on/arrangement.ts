@@ -27,7 +27,7 @@ export function whyNotWritable(source: SourceState | undefined): string | null {
   if (source?.value.type !== "ldap") return "Its directory has been deleted. Choose another.";
   const { name, enabled, settings } = source.value;
   if (!enabled) return `${quote(name)} is turned off.`;
-  if (!("writeBack" in settings && settings.writeBack))
+  if (!settings.writeBack)
     return `${quote(name)} is read-only. Turn its write-back on, so that sign-ins can be noted in people's entries.`;
   return null;
 }

@@ -194,8 +194,8 @@ test("only someone with every site permission arranges it, and turning it off en
   expect(await one.later(id, cookie)).toBeNull();
 });
 
-test("the status follows the worker's heartbeat and the directory", async () => {
-  const site = await newCampus({ people: ["ines"] });
+test("the status follows the worker's heartbeat, the directory and its waiting writes", async () => {
+  const site = await newCampus({ people: ["ines"], source: { writeBack: { users: true } } });
   const sourceId = await site.sourceId("campus");
   const status = () => getStatus(site.root, HOSTING);
   expect((await status()).worker).toMatchObject({ running: false, lastSeenAt: null });
@@ -207,5 +207,8 @@ test("the status follows the worker's heartbeat and the directory", async () => 
   expect((await reachSource(site.root, sourceId)).state).toBe("reachable");
   await site.directory.stop();
   expect((await reachSource(site.root, sourceId)).state).toBe("unreachable");
+  expect((await status()).sources).toMatchObject([{ waiting: 0, refused: 0 }]);
+  await site.addUser("nuno");
+  expect((await status()).sources).toMatchObject([{ waiting: 1, refused: 0 }]);
   await expect(getStatus(await site.addUser("lena"), HOSTING)).rejects.toThrow("view-console");
 });

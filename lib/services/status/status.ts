@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { loadSite } from "@/lib/db/load-site";
 import { type Note, readNote } from "@/lib/db/notes";
 import { isProblem } from "@/lib/model/errors";
+import { type OutboxState, UNSETTLED } from "@/lib/model/outward";
 import type { SharedSignOn } from "@/lib/model/shared-sign-on";
 import { found } from "../commit/transaction";
 import type { Context } from "../context";
@@ -37,7 +38,7 @@ export async function getStatus(context: Context, hosting: Hosting): Promise<Sta
     SELECT split_part(current_setting('server_version'), ' ', 1) AS version,
       pg_size_pretty(pg_database_size(current_database())) AS size`;
   const beat = await readNote(db, "worker heartbeat");
-  const writes = (sourceId: string, states: string[]) =>
+  const writes = (sourceId: string, states: OutboxState[]) =>
     db.outboxEntry.count({ where: { sourceId, state: { in: states } } });
   const setting = site.settings.sharedSignOn;
   return {
@@ -50,7 +51,7 @@ export async function getStatus(context: Context, hosting: Hosting): Promise<Sta
     sources: await Promise.all(
       [...site.sources.values()].map(async (source) => ({
         ...(await sourceView(db, source, site)),
-        waiting: await writes(source.id, ["waiting", "written"]),
+        waiting: await writes(source.id, UNSETTLED),
         refused: await writes(source.id, ["refused"]),
       })),
     ),
