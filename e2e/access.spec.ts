@@ -30,7 +30,7 @@ const PUBLIC = {
       "It takes tokens, not sessions; lib/api tries each operation.",
     ]),
   ),
-  signInAction: "The password is the proof.",
+  signInAction: "The password, or a sibling site's cookie, is the proof.",
   setUpAction: "The one-time token is the proof.",
   redeemLinkAction: "The one-time token is the proof.",
 };

@@ -9,7 +9,6 @@ import { transact } from "./commit/transact";
 import type { Dependencies } from "./context";
 import { SEALED_PASSWORDS } from "./import/stored-file";
 import { ABANDONED_AFTER_SECONDS } from "./jobs/lease";
-import { withdrawEndedTickets } from "./shared-sign-on/end";
 
 const DAY = 86_400_000;
 export const PREVIEW_DAYS = 7;
@@ -43,8 +42,7 @@ export async function reviveJobs({ db }: Dependencies): Promise<void> {
   for (const { id } of jobs) await enqueueJob(db, id);
 }
 
-export async function sweepExpired(dependencies: Dependencies): Promise<void> {
-  const { db } = dependencies;
+export async function sweepExpired({ db }: Dependencies): Promise<void> {
   const now = new Date();
   const daysAgo = (days: number) => ({ lt: new Date(now.getTime() - days * DAY) });
   await db.session.deleteMany({ where: { expiresAt: { lt: now } } });
@@ -63,5 +61,4 @@ export async function sweepExpired(dependencies: Dependencies): Promise<void> {
     OR: [{ finishedAt: daysAgo(JOB_DETAIL_DAYS) }, { state: "discarded", finishedAt: daysAgo(PREVIEW_DAYS) }],
   };
   await db.job.deleteMany({ where: old });
-  await withdrawEndedTickets(dependencies);
 }

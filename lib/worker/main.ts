@@ -9,6 +9,7 @@ import { startRetention } from "@/lib/services/history/start-retention";
 import { lapseGrants, reviveJobs, sweepExpired } from "@/lib/services/housekeeping";
 import { forgetUnusedPasswords } from "@/lib/services/import/directory-passwords";
 import { runJob } from "@/lib/services/jobs/run-job";
+import { withdrawEndedTickets } from "@/lib/services/shared-sign-on/end";
 import { startDueSyncs } from "@/lib/services/sources/schedule";
 import { sweepSent } from "@/lib/services/write-back/outbox";
 import { sendDue } from "@/lib/services/write-back/send";
@@ -48,6 +49,7 @@ await Promise.all([
   every(5, lapseGrants),
   every(60, forgetUnusedPasswords),
   every(600, sweepSent),
+  every(10, withdrawEndedTickets),
   every(600, sweepExpired),
   every(600, startRetention),
 ]);

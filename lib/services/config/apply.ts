@@ -17,6 +17,7 @@ import * as entries from "./entries";
 import { readable } from "./readable";
 import { scheduleEntry } from "./schedule-entry";
 import { type Config, configSchema, NUMERIC_KEYS } from "./schema";
+import { sharedSignOnEntry } from "./shared-sign-on-entry";
 import { sourceKeepingSecret } from "./unset-secret";
 
 export interface ConfigResult {
@@ -106,7 +107,7 @@ function* steps(
   warnings: string[],
 ): Generator<Step> {
   const site = () => transaction.site;
-  const { guard, requireReview, ...plainSettings } = config.settings ?? {};
+  const { guard, requireReview, sharedSignOn, ...plainSettings } = config.settings ?? {};
   const { defaultBypass, defaults, autoProtect, roles, users, bypasses, sourceBypasses } = config.protection ?? {};
 
   yield [
@@ -127,6 +128,8 @@ function* steps(
     yield [["profiles", index], () => entries.profileEntry(site(), entry)];
   }
   yield [["settings"], () => settingsChanges(site().settings, { requireReview })];
+  if (sharedSignOn !== undefined)
+    yield [["settings", "sharedSignOn"], () => sharedSignOnEntry(transaction, sharedSignOn)];
 
   yield [
     ["protection"],

@@ -13,6 +13,7 @@ import type { Context } from "../context";
 import { requireAccess } from "../permission";
 import { SECRET_KEYS } from "./entries";
 import { withNames } from "./readable";
+import { sharedSignOnInFile } from "./shared-sign-on-entry";
 
 export interface ConfigExport {
   config: unknown;
@@ -30,7 +31,7 @@ export async function exportConfig(
     async (db) => [await loadSite(db), withoutAccounts ? {} : await accountRules(db)] as const,
     { isolationLevel: "RepeatableRead", maxWait: 60_000, timeout: 600_000 },
   );
-  const { defaultBypass, protectionDefaults, autoProtect, ...settings } = site.settings;
+  const { defaultBypass, protectionDefaults, autoProtect, sharedSignOn, ...settings } = site.settings;
   const [roles, profiles] = [[...site.roles.values()], [...site.profiles.values()]];
   // Directories come first, because other sources name them.
   const isDirectory = (source: SourceState) => Number(source.value.type === "ldap");
@@ -38,7 +39,7 @@ export async function exportConfig(
   const variables = new Set<string>();
   const config = {
     version: 1,
-    settings: withNames(settings, site),
+    settings: withNames({ ...settings, sharedSignOn: sharedSignOnInFile(sharedSignOn, site) }, site),
     roles: roles.map((role) =>
       withNames({ ...roleValue(role), mirror: isWritten(role, site) ? role.mirror : undefined }, site),
     ),

@@ -3,6 +3,7 @@ import { nameKey, nameSchema } from "@/lib/model/names";
 import { PROTECTIONS, protectionListSchema } from "@/lib/model/protections";
 import { roleValueSchema } from "@/lib/model/role";
 import { settingsSchema } from "@/lib/model/settings";
+import { sharedSignOnSchema } from "@/lib/model/shared-sign-on";
 import { mirrorSchema, optionalDn } from "@/lib/model/write-back";
 
 export const NUMERIC_KEYS = [
@@ -80,6 +81,7 @@ const outlineSchema = z.strictObject({
       retentionDays: settingsSchema.shape.retentionDays.optional(),
       applications: settingsSchema.shape.applications.optional(),
       guard: settingsSchema.shape.guard.partial().optional(),
+      sharedSignOn: sharedSignOnSchema.omit({ sourceId: true }).extend({ source: name }).partial().nullish(),
       profileFields: settingsSchema.shape.profileFields.optional(),
     })
     .nullish(),

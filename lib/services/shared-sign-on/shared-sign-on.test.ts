@@ -6,13 +6,14 @@ import { SITE_PERMISSIONS } from "@/lib/model/permissions";
 import { saveSettingsInput } from "@/lib/model/settings";
 import { DEVICE_LIMIT, sharedSignOnSchema, ticketFor } from "@/lib/model/shared-sign-on";
 import { transact } from "../commit/transact";
-import { reviveJobs, sweepExpired } from "../housekeeping";
+import { reviveJobs } from "../housekeeping";
 import { signInWithPassword } from "../sign-in/password";
 import { closeSession, resolveSession } from "../sign-in/sessions";
 import { getStatus, reachSource } from "../status/status";
 import { loadArrangement } from "./arrangement";
 import { newCookie } from "./cookie";
 import { saveSharedSignOn } from "./edit";
+import { withdrawEndedTickets } from "./end";
 import { amendUsed } from "./ledger";
 import { redeemCookie } from "./redeem";
 import { shareSession } from "./share";
@@ -110,7 +111,7 @@ test("an outage ends no session and opens none, and a sign-out made during it is
   await expect(one.redeem(laptop.cookie)).rejects.toMatchObject({ code: "signed-out" });
 
   await directory.restart();
-  await sweepExpired(one.root);
+  await withdrawEndedTickets(one.root);
   expect(await tickets()).toEqual([phone.cookie.record.ticket]);
   expect(await two.later(atTwo, laptop.cookie)).toBeNull();
   expect(await two.later(await two.redeem(phone.cookie), phone.cookie)).toBe("ines");
