@@ -64,12 +64,12 @@ test("a sign-in ends when it is revoked, when the password changes elsewhere, an
     await signIn(site, PASSWORD.normalize("NFD"), "INES@example.test"),
     await signIn(site),
   ];
-  const alive = () => Promise.all(sessions.map(async (id) => (await resolveSession(site, id)) !== null));
+  const alive = () => Promise.all(sessions.map(async (id) => (await resolveSession(site.root, id)) !== null));
   await expect(closeSession(await site.addUser("eve"), { id: sessions[0] })).rejects.toThrow("administer-users");
   await closeSession(site.root, { id: sessions[0] });
   expect(await alive()).toEqual([false, true, true]);
 
-  const ines = { ...site.root, actor: (await resolveSession(site, sessions[2])).actor };
+  const ines = { ...site.root, actor: (await resolveSession(site.root, sessions[2])).actor };
   await editAccount(site, ines, "ines", { password: "a new password", currentPassword: PASSWORD });
   expect(await alive()).toEqual([false, false, true]);
   await expect(signIn(site)).rejects.toThrow("Wrong username or password.");
@@ -86,9 +86,9 @@ test("guesses made at once are limited for their address alone, until recovery",
   expect(guesses.filter((each) => each.reason.code === "rate-limited")).toHaveLength(4);
   await expect(signIn(site, PASSWORD, "ines@example.test")).rejects.toThrow("Too many attempts.");
   expect(await site.history({ kind: "sign-in.failed" })).toHaveLength(11);
-  expect(await resolveSession(site, await signIn(site, PASSWORD, "ines", "192.0.2.7"))).not.toBeNull();
+  expect(await resolveSession(site.root, await signIn(site, PASSWORD, "ines", "192.0.2.7"))).not.toBeNull();
   await recoverAccess(site.root, "ines");
-  expect(await resolveSession(site, await signIn(site))).not.toBeNull();
+  expect(await resolveSession(site.root, await signIn(site))).not.toBeNull();
 });
 
 test("a grant counts for nothing once it lapses, and the sweep records that", async () => {
