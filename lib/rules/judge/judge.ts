@@ -86,9 +86,9 @@ function judgeItem(authority: Authority, item: Item, world: World): Judged {
   const accepted = judged.accepted.map((each) => each.change);
   for (const { change, refusal } of judgeOutward({ authority, accepted, requested, originals }, world, world.outward)) {
     if (refusal === null) judged.accepted.push({ change });
-    else if (authority.type === "source" && !authority.directedBy)
-      judged.refused.push({ changes: [change], refusal: forbidden(refusal) });
-    else return refuseAll(change, forbidden(refusal));
+    else if (authority.type !== "source" || authority.directedBy) return refuseAll(change, forbidden(refusal));
+    // A preview lists such a refusal apart. Meeting it again must not mark the rest of the item as skipped.
+    else if (!item.whole) judged.refused.push({ changes: [change], refusal: forbidden(refusal) });
   }
   for (const { change } of judged.accepted) if (isOutward(change)) expectEntry(world.outward, change);
   return judged;

@@ -3,6 +3,8 @@ import { campusProfile, crowd, EDITORS_ROW } from "@/e2e/fixtures/campus";
 import { CLIENT } from "@/e2e/fixtures/site";
 import { writableCampus } from "@/e2e/fixtures/write-back";
 import { GROUPS_DN, groupDn, personDn } from "@/e2e/servers/openldap";
+import { profileDefinitionSchema } from "@/lib/model/profile";
+import { saveProfile } from "../profiles/edit";
 import { deleteRole } from "../roles/roles";
 import { admit } from "../sign-in/admit";
 import { grantRole, revokeRole } from "../users/edit";
@@ -203,4 +205,48 @@ test("writing a membership or an attribute that leads to a role counts as assign
   await campus.send();
   expect(await campus.members("lab")).toEqual([personDn("ana")]);
   expect((await campus.find("uid", "ben")).mail).toBe("ben@example.test");
+});
+
+test("a profile cannot reach a privileged role by way of a mirrored group", async () => {
+  const campus = await writableCampus({
+    groups: { admins: ["ana"] },
+    roles: [{ name: "ben", assignable: true }],
+    profiles: [campusProfile({ rows: [{ equals: "admins", role: "administrator" }] })],
+  });
+  await campus.editRole("ben", {
+    mirror: { sourceId: await campus.sourceId("campus"), direction: "holders-only", group: groupDn("admins") },
+  });
+  const definition = profileDefinitionSchema.parse({
+    template: "[attribute:uid]",
+    rows: [{ match: "equals", value: "ben", target: "role", roleId: await campus.roleId("ben") }],
+  });
+  const draft = { base: null, name: "sneaky", sourceId: await campus.sourceId("campus"), definition, publish: true };
+  await expect(saveProfile(await campus.addUser("manager", ["role-manager"]), draft)).rejects.toThrow(
+    "Membership of “admins”",
+  );
+
+  await campus.configure({
+    profiles: [
+      { name: "by-name", source: "campus", template: "[attribute:uid]", rows: [{ equals: "ben", fromMatch: true }] },
+    ],
+  });
+  expect(await campus.problems(await campus.sync())).toEqual([expect.stringContaining("which from match never gives")]);
+  expect([await campus.holders("ben"), await campus.members("admins")]).toEqual([["ben"], [personDn("ana")]]);
+});
+
+test("a groupOfUniqueNames is filled by its own attribute, and emptied down to the chosen placeholder", async () => {
+  const placeholderMember = "cn=nobody,dc=example,dc=test";
+  const campus = await writableCampus({ roles: [{ name: "lab" }], writeBack: { placeholderMember } });
+  await campus.ldap.client.add(groupDn("lab"), {
+    objectClass: "groupOfUniqueNames",
+    cn: "lab",
+    uniqueMember: placeholderMember,
+  });
+  await mirror(campus, { role: "lab" });
+  await campus.grant("ben", "lab");
+  await campus.settle();
+  expect(await campus.members("lab", "uniqueMember")).toEqual([personDn("ben")]);
+  await revoke(campus, "ben", "lab");
+  await campus.settle();
+  expect(await campus.members("lab", "uniqueMember")).toEqual([placeholderMember]);
 });
