@@ -1,3 +1,4 @@
+import { keepHeapTight } from "@/lib/config/heap";
 import { Command, CommanderError, Option } from "commander";
 import { log } from "@/lib/config/log";
 import { STATUSES } from "@/lib/model/account";
@@ -17,6 +18,8 @@ import { registerStart } from "./commands/start";
 import { sync } from "./commands/sync";
 import { usersList } from "./commands/users";
 import { answer, EXIT, note } from "./output";
+
+keepHeapTight();
 
 const program = new Command("roleward")
   .description("Decides who holds which role, and who may change whose account.")

@@ -91,7 +91,7 @@ test("text that means something to COPY is written, scanned and hashed as text",
     ]),
   ).toEqual(AWKWARD.map((text) => Array(4).fill(text)));
   const { usernames, emails } = await scanNames(site.root.pool);
-  expect([usernames.get("\\n3"), emails.get("a\\2@example.test"), emails.size]).toEqual([ids[3], ids[2], 5]);
+  expect([usernames().get("\\n3"), emails().get("a\\2@example.test"), emails().size]).toEqual([ids[3], ids[2], 5]);
   expect((await verifyHistory(site.root)).ok).toBe(true);
 });
 

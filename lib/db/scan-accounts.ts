@@ -126,16 +126,22 @@ const readIdentity = (cells: string[]): LinkedIdentity => ({
   fingerprint: textOf(cells[5]),
 });
 
-/** Who holds each username and e-mail key. */
-export async function scanNames(pool: Pool): Promise<{ usernames: Map<string, string>; emails: Map<string, string> }> {
-  const [usernames, emails] = [new Map<string, string>(), new Map<string, string>()];
-  for (const block of await copyOut(pool, "SELECT id, username_key, email_key FROM account")) {
-    for (const line of linesOf(block)) {
-      const cells = line.split("\t");
-      const id = cells[0] ?? "";
-      usernames.set(textOf(cells[1]), id);
-      if (cells[2] !== NULL) emails.set(textOf(cells[2]), id);
-    }
-  }
-  return { usernames, emails };
+/** Who holds each username and e-mail key. Most syncs never ask, so each map is made at its first use. */
+export async function scanNames(pool: Pool): Promise<Record<"usernames" | "emails", () => Map<string, string>>> {
+  const blocks = await copyOut(pool, "SELECT id, username_key, email_key FROM account");
+  const holdersOf = (column: number) => {
+    let holders: Map<string, string> | undefined;
+    return () => {
+      if (holders) return holders;
+      holders = new Map();
+      for (const block of blocks) {
+        for (const line of linesOf(block)) {
+          const cells = line.split("\t");
+          if (cells[column] !== NULL) holders.set(textOf(cells[column]), cells[0] ?? "");
+        }
+      }
+      return holders;
+    };
+  };
+  return { usernames: holdersOf(1), emails: holdersOf(2) };
 }

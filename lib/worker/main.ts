@@ -1,3 +1,4 @@
+import { keepHeapTight } from "@/lib/config/heap";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Logger, run } from "graphile-worker";
 import { readEnvironment } from "@/lib/config/environment";
@@ -14,6 +15,7 @@ import { startDueSyncs } from "@/lib/services/sources/schedule";
 import { sweepSent } from "@/lib/services/write-back/outbox";
 import { sendDue } from "@/lib/services/write-back/send";
 
+keepHeapTight();
 const environment = readEnvironment();
 const dependencies = openDependencies(environment);
 const stopping = new AbortController();

@@ -59,7 +59,7 @@ export const syncJob: JobKind<JobRequests["sync"]> = {
     Object.assign(plan, { site: { ...site, roles }, roles: new RoleBook(roles, plan.newId, plan.warn) });
     yield followed.map((change) => ({ label: change.target.name, changes: [change] }));
     await writeBack.afterRead(plan);
-    Object.assign(plan, names);
+    Object.defineProperties(plan, { usernames: { get: names.usernames }, emails: { get: names.emails } });
     plan.waiting = [];
     const unmet = new Map(reading.people.map((person) => [person.externalId, person]));
     // An entry that cannot be read is still there, so its owner has not left.
