@@ -46,6 +46,7 @@ test("a role manager drafts a profile, a colleague reviews it, and it goes live"
     await author.getByLabel("Name", { exact: true }).fill("website");
     const first = rowOf(author, 1);
     await first.getByLabel("Value").fill("edi");
+    await expect(first.locator("datalist option")).toHaveCount(1);
     await expect(first.locator("datalist option")).toHaveAttribute("value", "editors");
     await first.getByLabel("Value").fill("editors");
     await pick(first.getByRole("button", { name: /^Role/ }), "editor");
@@ -80,12 +81,16 @@ test("a role manager drafts a profile, a colleague reviews it, and it goes live"
 
   await test.step("a rejection goes back to the author with its comment", async () => {
     await press(author, "Save and submit for review");
+    await expect(author.getByText("can lock people out, so it needs administer-sources")).toBeVisible();
+    await author.getByLabel("Require a match to sign in").uncheck();
+    await author.getByLabel("Require a match for a new account").check();
+    await press(author, "Save and submit for review");
     await expect(author.getByText("You wrote this version")).toBeVisible();
-    await expect(author.getByRole("row", { name: "Require a match to sign in No Yes" })).toBeVisible();
+    await expect(author.getByRole("row", { name: "Require a match for a new account No Yes" })).toBeVisible();
     await review(reviewer, "Reject", 1, "That would shut us out.");
     await open(author, author.url());
     await expect(author.getByText("That would shut us out.")).toBeVisible();
-    await author.getByLabel("Require a match to sign in").uncheck();
+    await author.getByLabel("Require a match for a new account").uncheck();
     await press(author, "Remove row 2");
     await press(author, "Save and submit for review");
     await expect(author.getByText("Version 2 is not live")).toBeVisible();

@@ -77,7 +77,8 @@ function configure(): NextAuthConfig {
     logger: {
       error: (err) =>
         log[err instanceof Refused || ("type" in err && err.type === "JWTSessionError") ? "debug" : "error"](
-          { err },
+          // next-auth wraps the real fault, under a message that only points to its website.
+          { err: (err.cause as { err?: unknown } | undefined)?.err ?? err },
           "Sign-in",
         ),
     },

@@ -1,5 +1,5 @@
-import { keepHeapTight } from "@/lib/config/heap";
 import { Command, CommanderError, Option } from "commander";
+import { keepHeapTight } from "@/lib/config/heap";
 import { log } from "@/lib/config/log";
 import { STATUSES } from "@/lib/model/account";
 import { isProblem } from "@/lib/model/errors";

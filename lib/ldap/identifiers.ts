@@ -25,3 +25,10 @@ export function primaryGroupSid(person: Entry): string | null {
   sid.writeUInt32LE(relativeId >>> 0, sid.length - 4);
   return sid.toString("hex");
 }
+
+/** The reverse of how an id is turned into text. */
+export function idValue(attribute: string, id: string): string | Buffer {
+  if (!/guid$|^objectsid$/i.test(attribute)) return id;
+  const fields = id.split("-").map((hex) => Buffer.from(hex, "hex"));
+  return Buffer.concat(fields.map((bytes, index) => (fields.length === 5 && index < 3 ? bytes.reverse() : bytes)));
+}

@@ -9,6 +9,7 @@ import type { Entry } from "./entry";
 import { connectionProblem, isPassingFault, RESULT, resultCodeOf } from "./failures";
 import { allOf, equals } from "./filters";
 import { groupsOfPerson } from "./groups-of-person";
+import { idValue } from "./identifiers";
 import { isBadEntry, PeopleReader } from "./people";
 import { searchSome } from "./search";
 import { WRITE_RESULT } from "./write/refusals";
@@ -38,19 +39,11 @@ export function canHoldTickets(settings: LdapSettings, alsoRead: string[], attri
   return !reads(alsoRead) && reads([name]) && !["objectclass", "memberof"].includes(name);
 }
 
-/** Undoes `idsOf`: binary ids are searched for by their bytes. */
-function storedId(attribute: string, id: string): string | Buffer {
-  if (!/guid$|^objectsid$/i.test(attribute)) return id;
-  const parts = id.split("-").map((hex) => Buffer.from(hex, "hex"));
-  if (parts.length === 5) for (const part of parts.slice(0, 3)) part.reverse();
-  return Buffer.concat(parts);
-}
-
 /** None if two entries have the id, since one of them is a copy. */
 async function entryOf(connection: LdapConnection, settings: LdapSettings, place: TicketPlace, more: string[] = []) {
   const { search } = new PeopleReader(settings, [place.attribute, ...more]);
   const { idAttribute } = settings.users;
-  const filter = allOf(search.filter, equals(idAttribute, storedId(idAttribute, place.externalId)));
+  const filter = allOf(search.filter, equals(idAttribute, idValue(idAttribute, place.externalId)));
   const [entry, another] = await searchSome(connection, { ...search, filter }, 2);
   return another ? undefined : entry;
 }

@@ -14,6 +14,7 @@ export const KIND_GROUPS = {
   profiles: { label: "Mapping profiles", prefixes: ["profile."] },
   settings: { label: "Settings", prefixes: ["settings.", "history."] },
   "sign-ins": { label: "Sign-ins and tokens", prefixes: ["session.", "sign-in.", "token."] },
+  directory: { label: "Write-back", prefixes: ["directory.", "write-back."] },
   jobs: { label: "Jobs", prefixes: ["job."] },
 } as const;
 

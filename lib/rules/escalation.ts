@@ -1,5 +1,5 @@
 import { quote } from "@/lib/model/names";
-import { isSitePermission, type Permission } from "@/lib/model/permissions";
+import { isSitePermission, type Permission, SITE_PERMISSIONS } from "@/lib/model/permissions";
 import { hasFromMatch, namedRoleIds, type ProfileDefinition } from "@/lib/model/profile";
 import { isPrivileged } from "@/lib/model/role";
 import type { AccountState, PersonAuthority, RoleState, Site } from "@/lib/model/world";
@@ -55,3 +55,9 @@ export const whyNotSteerSource = (person: PersonAuthority, sourceId: string, sit
   [...site.profiles.values()].flatMap(
     ({ live, sourceId: read }) => (read === sourceId && live && whyNotSteer(person, live.definition, site)) || [],
   )[0] ?? null;
+
+/** Whoever chooses where the cookie goes can come by anyone's sign-in, so no single permission is enough. */
+export function whyNotArrange(permissions: ReadonlySet<Permission>): string | null {
+  const lacked = SITE_PERMISSIONS.find((permission) => !permissions.has(permission));
+  return lacked ? `Changing shared sign-on needs every site permission, and you lack ${lacked}.` : null;
+}

@@ -1,7 +1,7 @@
-import { keepHeapTight } from "@/lib/config/heap";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Logger, run } from "graphile-worker";
 import { readEnvironment } from "@/lib/config/environment";
+import { keepHeapTight } from "@/lib/config/heap";
 import { log } from "@/lib/config/log";
 import { RUN_JOB_TASK } from "@/lib/queue/enqueue";
 import type { Dependencies } from "@/lib/services/context";

@@ -7,11 +7,13 @@ import { AccountForm } from "@/components/users/account-form";
 import { CancelAccount } from "@/components/users/cancel-account";
 import { Grants } from "@/components/users/grants";
 import { SignIns } from "@/components/users/sign-ins";
+import { OutboxSection } from "@/components/write-back/outbox";
 import { consolePage } from "@/lib/auth/page";
 import { failureNamed } from "@/lib/auth/sign-on";
 import { getOwnIdentities } from "@/lib/services/sign-in/own-identities";
 import { listTokens } from "@/lib/services/tokens/tokens";
 import { getUser } from "@/lib/services/users/detail";
+import { getOutbox } from "@/lib/services/write-back/outbox";
 
 export const metadata = { title: "My account" };
 
@@ -25,6 +27,7 @@ export default consolePage("signed-in", async ({ context, actor, search, can, pe
           {failure}
         </Notice>
       )}
+      <OutboxSection outbox={await getOutbox(context, { accountId: actor.id })} editable={false} />
       <Section title="Account">
         <AccountForm key={JSON.stringify(user.form)} user={user} personal />
       </Section>

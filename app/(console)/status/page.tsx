@@ -6,7 +6,7 @@ import { Time } from "@/components/ui/time";
 import { consolePage } from "@/lib/auth/page";
 import { hosting } from "@/lib/auth/shared-cookie";
 import { count } from "@/lib/model/names";
-import { whyNotArrange } from "@/lib/services/shared-sign-on/edit";
+import { whyNotArrange } from "@/lib/rules/escalation";
 import { getStatus, reachSource } from "@/lib/services/status/status";
 
 export const metadata = { title: "Status" };

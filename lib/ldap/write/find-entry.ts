@@ -4,6 +4,7 @@ import type { LdapSettings } from "@/lib/model/ldap-settings";
 import type { Entry } from "../entry";
 import { allOf, equals, sectionFilter } from "../filters";
 import { groupsOfPerson } from "../groups-of-person";
+import { idValue } from "../identifiers";
 import { isBadEntry, PeopleReader } from "../people";
 import { type Search, searchSome } from "../search";
 import { refusal } from "./refusals";
@@ -13,13 +14,6 @@ import type { DirectoryWriter } from "./writer";
 export function unfilteredSearch(settings: LdapSettings, attributes: string[]): Search {
   const { search } = new PeopleReader({ ...settings, users: { ...settings.users, filter: "" } }, []);
   return { ...search, attributes: [...search.attributes, ...attributes] };
-}
-
-/** The reverse of how an id is turned into text. */
-function idValue(attribute: string, id: string): string | Buffer {
-  if (!/guid$|^objectsid$/i.test(attribute)) return id;
-  const fields = id.split("-").map((hex) => Buffer.from(hex, "hex"));
-  return Buffer.concat(fields.map((bytes, index) => (fields.length === 5 && index < 3 ? bytes.reverse() : bytes)));
 }
 
 /** By its stable id, so that an entry moved since is followed and a stranger at its old DN is not touched. */

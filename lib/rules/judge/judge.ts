@@ -72,8 +72,7 @@ function judgeItem(authority: Authority, item: Item, world: World): Judged {
     });
     if (ruling.allowed) {
       evolve(world, change, journal, authority.type === "person" ? authority.id : null);
-      const { allowed: _allowed, ...grounds } = ruling;
-      judged.accepted.push({ change, ...grounds });
+      judged.accepted.push({ change, rule: ruling.rule, bypassed: ruling.bypassed });
     } else if (!item.whole && goesOnWithout(authority, change, ruling)) {
       judged.refused.push({ changes: [change], refusal: ruling });
     } else {

@@ -5,6 +5,7 @@ import type { Permission } from "@/lib/model/permissions";
 import { same } from "@/lib/model/same";
 import { SETTING_PERMISSIONS, type Settings } from "@/lib/model/settings";
 import type { Authority, World } from "@/lib/model/world";
+import { whyNotArrange } from "../escalation";
 import { conflict, forbidden, gone, needs, type Refusal, stale } from "./ruling";
 
 function requires(authority: Authority, permission: Permission): Refusal | null {
@@ -30,6 +31,8 @@ export function judgeSettings(authority: Authority, change: ChangeOf<"settings.u
   for (const key of Object.keys(change.after) as (keyof Settings)[]) {
     const denied = requires(authority, SETTING_PERMISSIONS[key]);
     if (denied) return denied;
+    const why = key === "sharedSignOn" && authority.type === "person" && whyNotArrange(authority.permissions);
+    if (why) return forbidden(why);
     if (!same(world.settings[key], change.before[key])) return stale("That setting");
   }
   const fields = change.after.profileFields;

@@ -2,32 +2,23 @@ import type { z } from "zod";
 import { canHoldTickets } from "@/lib/ldap/tickets";
 import type { Change } from "@/lib/model/change";
 import { Problem } from "@/lib/model/errors";
-import { type Permission, SITE_PERMISSIONS } from "@/lib/model/permissions";
 import { SETTING_PERMISSIONS } from "@/lib/model/settings";
 import type { SharedSignOn, saveSharedSignOnInput } from "@/lib/model/shared-sign-on";
-import { forbidden } from "@/lib/rules/judge/ruling";
 import { templateAttributes } from "@/lib/rules/template";
 import { transact } from "../commit/transact";
-import { RefusedChange, type Transaction } from "../commit/transaction";
+import type { Transaction } from "../commit/transaction";
 import type { Context } from "../context";
 import { settingsChanges } from "../protection/edit";
 
 export const ARRANGING = [SETTING_PERMISSIONS.sharedSignOn];
 
-/** Whoever chooses where the cookie goes can come by anyone's sign-in, so no single permission is enough. */
-export function whyNotArrange(permissions: ReadonlySet<Permission>): string | null {
-  const lacked = SITE_PERMISSIONS.find((permission) => !permissions.has(permission));
-  return lacked ? `Changing shared sign-on needs every site permission, and you lack ${lacked}.` : null;
-}
-
 export function sharedSignOnChanges(
-  { site, authority }: Transaction,
+  { site }: Transaction,
   before: SharedSignOn | null,
   after: SharedSignOn | null,
 ): Change[] {
   const changes = settingsChanges({ sharedSignOn: before }, { sharedSignOn: after });
-  const why = changes.length > 0 && authority.type === "person" && whyNotArrange(authority.permissions);
-  if (why) throw new RefusedChange({ changes, refusal: forbidden(why) });
+
   if (!after) return changes;
 
   const source = site.sources.get(after.sourceId)?.value;

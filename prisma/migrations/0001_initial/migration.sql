@@ -429,3 +429,6 @@ $$;
 
 CREATE TRIGGER "audit_entry_append_only" BEFORE UPDATE OR DELETE OR TRUNCATE ON "audit_entry"
     FOR EACH STATEMENT EXECUTE FUNCTION "refuse_audit_change"();
+
+-- A person's changes are just over the size at which PostgreSQL starts compressing, which would double the cost of storing a preview.
+ALTER TABLE "job_item" SET (toast_tuple_target = 8160);

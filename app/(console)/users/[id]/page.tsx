@@ -1,4 +1,5 @@
 import { UserProtections } from "@/components/protection/user-protections";
+import { Tokens } from "@/components/tokens/tokens";
 import { Section } from "@/components/ui/layout";
 import { AccountForm } from "@/components/users/account-form";
 import { CancelAccount } from "@/components/users/cancel-account";
@@ -8,6 +9,7 @@ import { PasswordLinkButton } from "@/components/users/password-link";
 import { SignIns } from "@/components/users/sign-ins";
 import { OutboxSection } from "@/components/write-back/outbox";
 import { consolePage } from "@/lib/auth/page";
+import { listTokens } from "@/lib/services/tokens/tokens";
 import { getUser } from "@/lib/services/users/detail";
 import { getOutbox } from "@/lib/services/write-back/outbox";
 
@@ -34,6 +36,7 @@ export default consolePage(["view-console"], async ({ context, id, can }) => {
         <UserProtections user={user} editable={can("administer-protections")} />
         <Identities user={user} />
         <SignIns user={user} />
+        <Tokens tokens={await listTokens(context, id)} mayRevoke={user.mayEndSessions} />
         {can("administer-users") && <CancelAccount user={user} />}
       </div>
     </div>
