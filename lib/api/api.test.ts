@@ -112,6 +112,7 @@ test("a token is never stronger than its scopes or its owner", async () => {
     "which “omar” lacks",
   );
   expect((await call("PATCH", `/users/${owner.actor.id}`, { password: "taken-over-now" })).status).toBe(403);
+  expect((await call("PATCH", `/users/${owner.actor.id}`, { username: "renamed" })).status).toBe(403);
   expect(JSON.stringify([await site.db.apiToken.findMany(), await listTokens(owner, owner.actor.id)])).not.toContain(
     token,
   );

@@ -26,7 +26,11 @@ export function consoleRoute(access: Access, handle: (visit: RouteVisit) => Prom
         request,
         search: Object.fromEntries(new URL(request.url).searchParams),
       });
-      return result instanceof Response ? result : Response.json(result, { headers });
+      if (!(result instanceof Response)) return Response.json(result, { headers });
+      // Next.js never reads the answer to a request that is already gone, and an unread download holds a connection.
+      if (!request.signal.aborted) return result;
+      await result.body?.cancel();
+      return new Response(null, { status: 204 });
     } catch (error) {
       if (!isProblem(error)) throw error;
       return Response.json(

@@ -81,6 +81,7 @@ export async function reportJob(context: Context, job: Job, options: CommonOptio
     failures,
     ...more,
   };
+  process.exitCode = held ? EXIT.held : failures.length > 0 ? EXIT.partly : EXIT.done;
   await answer(options, value, () => [
     ...(previewed?.rows.flatMap((item) => (item.outcome === "planned" ? item.changes.map(changeLine) : [])) ?? []),
     ...(previewed && previewed.total > previewed.rows.length
@@ -104,5 +105,4 @@ export async function reportJob(context: Context, job: Job, options: CommonOptio
       ? `${count(changes, "change")} planned, none applied.${held ? " Run it again with --release, or release it in the console." : ""}`
       : `${count(applied, "change")} applied${failures.length > 0 ? `, ${count(failures.length, "item")} not done` : ""}.`,
   ]);
-  process.exitCode = held ? EXIT.held : failures.length > 0 ? EXIT.partly : EXIT.done;
 }

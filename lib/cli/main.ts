@@ -107,10 +107,11 @@ audit
 
 registerBackup(program);
 
-// A reader such as `head` may leave early, which is no fault.
+// A reader such as `head` may leave early. That is no fault, and must not hide one: commands set their code first.
 process.stdout.on("error", (error: NodeJS.ErrnoException) =>
-  process.exit(error.code === "EPIPE" ? EXIT.done : EXIT.failed),
+  process.exit(error.code === "EPIPE" ? (process.exitCode ?? EXIT.done) : EXIT.failed),
 );
+process.stderr.on("error", () => {});
 
 try {
   await program.parseAsync();
@@ -121,7 +122,7 @@ try {
     if (!isProblem(error)) log.error({ err: error }, "Unexpected fault");
     const message = isProblem(error) ? error.message : "An unexpected fault stopped the command.";
     note(message);
-    await answer(program.opts(), { error: message }, () => []);
     process.exitCode = EXIT.failed;
+    await answer(program.opts(), { error: message }, () => []);
   }
 }

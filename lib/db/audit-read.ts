@@ -5,13 +5,16 @@ import { isoTime, type Sql, sql } from "./sql";
 
 export type HashedEntry = StoredEntry & { hash: string };
 
+// The year alone reads the same in both eras, so a time moved before the common one would keep its hash.
+const HASHED_TIME = sql`(${isoTime(sql`at`)} || CASE WHEN at < '0001-01-01Z' THEN ' BC' ELSE '' END)`;
+
 /** The entries that meet `condition`, oldest first, exactly as they were hashed. */
 export async function* storedEntries(db: Db, condition: Sql, batch = 5000): AsyncGenerator<HashedEntry[]> {
   // No lower bound to begin with: a forged entry may have any number.
   for (let after = sql`true`; ; ) {
     const [row] = await db.$queryRaw<{ entries: string | null; last: string }[]>`
       SELECT json_agg(r)::text AS entries, max(seq)::text AS last FROM (
-        SELECT seq, ${isoTime(sql`at`)} AS at, kind, outcome, channel, actor_id AS "actorId", actor_name AS "actorName",
+        SELECT seq, ${HASHED_TIME} AS at, kind, outcome, channel, actor_id AS "actorId", actor_name AS "actorName",
           target_type AS "targetType", target_id AS "targetId", target_name AS "targetName", role_id AS "roleId",
           role_name AS "roleName", source_id AS "sourceId", job_id AS "jobId", before::text, after::text, reason, rule,
           bypassed, encode(hash, 'hex') AS hash
@@ -34,7 +37,7 @@ export async function lastPruning(db: Db): Promise<Pruning | null> {
 }
 
 export async function baselineDigest(db: Db): Promise<string> {
-  const line = sql`json_build_array(seq, ${isoTime(sql`at`)}, actor_name, target_id, target_name, role_id, role_name, after::text, reason)::text`;
+  const line = sql`json_build_array(seq, ${HASHED_TIME}, actor_name, target_id, target_name, role_id, role_name, after::text, reason)::text`;
   const [row] = await db.$queryRaw<{ digest: string }[]>`
     SELECT encode(sha256(coalesce(string_agg(sha256(convert_to(${line}, 'UTF8')), '' ORDER BY seq), '')), 'hex') AS digest
     FROM audit_baseline`;

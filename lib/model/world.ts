@@ -85,6 +85,8 @@ export interface PersonAuthority extends Ref {
   bypass: BypassRow | null;
   /** They have just proved who they are, which changing their own e-mail or password asks for. */
   confirmed: boolean;
+  /** They act through an API token, whose scopes may leave it weaker than their own account. */
+  byToken?: boolean;
 }
 
 export interface SourceAuthority extends Ref {

@@ -35,7 +35,9 @@ export function whyOutranked(person: PersonAuthority, holder: string, roles: rea
 }
 
 export const whyNotTouch = (person: PersonAuthority, target: AccountState, site: Site): string | null =>
-  person.id === target.id ? null : whyOutranked(person, quote(target.username), heldRoles(target, site));
+  person.id === target.id && !person.byToken
+    ? null
+    : whyOutranked(person, quote(target.username), heldRoles(target, site));
 
 /** Steering a profile counts as assigning every role it can give or take. */
 export function whyNotSteer(person: PersonAuthority, definition: ProfileDefinition, site: Site): string | null {

@@ -59,7 +59,11 @@ export async function loadAuthority(
   const grants = account.grants.filter((grant) => !actor.withheld?.includes(grant.roleId));
   // Whoever runs a command has the server's shell, which proves more than a password would.
   const authority = authorityOf({ ...account, grants }, site, confirmed || actor.channel === "cli");
-  return { ...authority, permissions: withinScopes(authority.permissions, actor.token?.scopes) };
+  return {
+    ...authority,
+    permissions: withinScopes(authority.permissions, actor.token?.scopes),
+    byToken: Boolean(actor.token),
+  };
 }
 
 export async function loadPerson(context: { db: Db; actor: Actor }, site: Site): Promise<PersonAuthority> {

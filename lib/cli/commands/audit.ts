@@ -13,8 +13,8 @@ export async function auditVerify(options: CommonOptions & { checkpoint?: string
   const printer = progressPrinter();
   const report = (step: Step) => printer.onProgress({ message: "", ...step, perSecond: null, secondsLeft: null });
   const result = await withSite(({ context }) => verifyHistory(context, { checkpoint, report })).finally(printer.clear);
-  await answer(options, result, () => [result.message]);
   process.exitCode = result.ok ? EXIT.done : EXIT.failed;
+  await answer(options, result, () => [result.message]);
 }
 
 export async function auditCheckpoint(): Promise<void> {

@@ -41,13 +41,13 @@ async function run(given: string[], options: CommonOptions & { dryRun?: boolean;
   const { changes, warnings, omissions } = await withSite(({ context }) =>
     importDrupal(context, files, { dryRun, writeBack }),
   );
+  if (omissions.length > 0) process.exitCode = EXIT.partly;
   await answer(options, { changes: changes.length, dryRun, list: changes, warnings, notCarriedOver: omissions }, () => [
     ...resultLines({ changes, warnings }),
     ...(omissions.length > 0 ? ["Not carried over:"] : []),
     ...omissions.flatMap(({ file, what, why }) => [`  ${what} (${file})`, `    ${why}`]),
     totalLine(changes, dryRun),
   ]);
-  if (omissions.length > 0) process.exitCode = EXIT.partly;
 }
 
 export function registerImportDrupal(program: Command): void {

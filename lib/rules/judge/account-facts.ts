@@ -1,4 +1,4 @@
-import { fieldValues } from "@/lib/model/account";
+import { BY_PERSON, fieldValues } from "@/lib/model/account";
 import type { AccountChange, ChangeOf } from "@/lib/model/change";
 import { emailError, nameError, nameKey, quote } from "@/lib/model/names";
 import { writableSources } from "@/lib/model/outward";
@@ -134,6 +134,9 @@ function checkGrant(
   if (!same(held ? grantValue(held) : null, change.before)) {
     return stale(`The role ${quote(role.name)} of ${quote(account.username)}`);
   }
+  if (change.kind === "grant.add" && origin !== BY_PERSON && !canComeFrom(origin, account, world)) {
+    return stale(`The profile or linked identity that gave ${quote(account.username)} the role ${quote(role.name)}`);
+  }
   if (account.isRoot && role.id === ADMINISTRATOR_ID && change.kind !== "grant.add") {
     return forbidden(`${quote(account.username)} is root, which is never demoted.`);
   }
@@ -141,4 +144,10 @@ function checkGrant(
     return forbidden(`The role ${quote(role.name)} is privileged, so only a row that names it can give it.`);
   }
   return change.after && hasLapsed(change.after, world.now) ? invalid("That time has passed.", "expiresAt") : null;
+}
+
+/** Without its profile and an identity from that profile's source, no sync would ever revoke the grant. */
+function canComeFrom(profileId: string, account: AccountState, world: World): boolean {
+  const sourceId = world.profiles.get(profileId)?.sourceId;
+  return account.identities.some((identity) => identity.sourceId === sourceId);
 }

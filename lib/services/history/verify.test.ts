@@ -63,6 +63,12 @@ test("a change to any column of an entry is named", async () => {
 test.each([
   ["one removed", "DELETE FROM audit_entry WHERE seq = 9", 9, "removed"],
   ["the first removed", "DELETE FROM audit_entry WHERE seq <= 3", 1, "removed"],
+  [
+    "one moved to the same day BC",
+    "UPDATE audit_entry SET at = (at::text || ' BC')::timestamptz WHERE seq = 9",
+    9,
+    "altered",
+  ],
   ["all removed", "DELETE FROM audit_entry", 1, "removed"],
   [
     "one removed and the gap closed",

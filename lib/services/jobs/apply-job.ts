@@ -39,7 +39,11 @@ export async function applyJob(context: Context, job: Job, lease: Lease): Promis
       async (transaction) => {
         checkBasis(job, transaction.site);
         const authority = kind.authority?.(job.request, transaction.site, transaction.authority);
-        const judged = await transaction.commitEach(items, authority);
+        const unsafe = (await kind.recheck?.(transaction.db, transaction.site, items, job.createdAt)) ?? [];
+        const checked = items.map((item, index) =>
+          item.refused || !unsafe[index] ? item : { ...item, refused: unsafe[index] },
+        );
+        const judged = await transaction.commitEach(checked, authority);
         const skipped = stored.flatMap(({ position, outcome }, index) => {
           const cause = outcome === "planned" && judged[index]?.refused[0]?.refusal.reason;
           return cause ? [{ position, cause }] : [];

@@ -22,7 +22,7 @@ import { kindOf } from "./kinds";
 import type { LeaseOptions } from "./lease";
 import { type Job, loadJob, recordJobEvent } from "./record";
 import { howFar, runJob } from "./run-job";
-import { beginApplying } from "./transitions";
+import { beginApplying, guardJob } from "./transitions";
 
 export interface StartOptions {
   /** Apply without waiting for anyone to read the preview. The guard still holds it. */
@@ -111,6 +111,7 @@ export function confirmJob(context: Context, { id, release }: { id: string; rele
       throw new Problem("forbidden", "The guard holds this run. Release or discard it.");
     if (job.state === "held") await requireAccess({ db: transaction.db, actor: context.actor }, ["administer-sources"]);
     checkBasis(job, transaction.site);
+    if (await holdIfNowUnsafe(transaction, context, job)) return;
     await makeWay(transaction, job.sourceId);
     const confirmed = {
       state: "applying",
@@ -127,11 +128,25 @@ export function confirmJob(context: Context, { id, release }: { id: string; rele
   });
 }
 
+/** Other changes may have made a preview's removals graver than when it was read. */
+async function holdIfNowUnsafe({ db, site }: Transaction, context: Context, job: Job): Promise<boolean> {
+  if (job.summary.holds.length > 0) return false;
+  const holds = await guardJob(db, site, job, job.summary);
+  if (holds.length === 0) return false;
+  await db.job.update({
+    where: { id: job.id },
+    data: { state: "held", summary: jsonValue({ ...job.summary, holds }) },
+  });
+  await recordJobEvent(db, context, job, "job.hold", { reason: holds.join(" ") });
+  return true;
+}
+
 const WAITING = { phase: "Applying", done: 0, message: "Waiting for a worker", perSecond: null, secondsLeft: null };
 
 /** Discards a preview, or stops a running job after its last whole chunk. */
 export function stopJob(context: Context, { id }: { id: string }): Promise<void> {
   return control(context, id, async ({ db }, job) => {
+    if (job.state === "held") await requireAccess({ db, actor: context.actor }, ["administer-sources"]);
     if (WAITING_STATES.includes(job.state)) {
       await db.job.update({ where: { id }, data: { state: "discarded", finishedAt: new Date() } });
       return recordJobEvent(db, context, job, "job.discard");

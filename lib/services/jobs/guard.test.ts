@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { campusProfile, crowd, newCampus } from "@/e2e/fixtures/campus";
 import { groupDn } from "@/e2e/servers/openldap";
+import { revokeRole } from "../users/edit";
 import { confirmJob, driveJob, stopJob } from "./control";
 
 async function campusOf(size, editors, more = {}) {
@@ -97,6 +98,25 @@ test("a run that a person previewed does not count towards a drain", async () =>
   await campus.confirm(await campus.sync({ confirmed: false }));
   await campus.drop(12);
   expect((await campus.sync()).state).toBe("done");
+});
+
+test("a preview is held when its removal has become the last by the time it is confirmed", async () => {
+  const profiles = [campusProfile({ rows: [{ equals: "editors", role: "auditor" }] })];
+  const campus = await campusOf(2, 1, { profiles });
+  const other = await campus.addUser("olga", ["auditor"]);
+  await campus.drop(1);
+  const preview = await campus.sync({ confirmed: false });
+  expect(preview.state).toBe("ready");
+  await revokeRole(campus.root, {
+    accountId: other.actor.id,
+    roleId: await campus.roleId("auditor"),
+    origin: "person",
+  });
+  expect(await campus.confirm(preview)).toMatchObject({
+    state: "held",
+    summary: { holds: ["It would take the last granted holder from the privileged role “auditor”."] },
+  });
+  expect(await campus.holders("auditor")).toEqual(["p0"]);
 });
 
 test("a sign-in past the limit goes without the role, and leaves the grant for review", async () => {

@@ -152,6 +152,17 @@ test("undo skips what has changed since, and says what cannot be undone", async 
   ]);
 });
 
+test("undo keeps an account that was used or protected after its preview", async () => {
+  const site = await newSite();
+  const job = await importCsv(site, "username\nana\nben\ncai");
+  const preview = await driveJob(site.root, await undoJobById(site.root, job, { inline: true }));
+  await site.db.account.update({ where: { id: (await site.account("ana")).id }, data: { lastSignInAt: new Date() } });
+  await site.configure({ protection: { users: { ben: { email: "protect" } } } });
+  await confirmJob(site.root, { id: preview.id, release: false }, true);
+  await driveJob(site.root, preview.id);
+  expect(Object.keys(await site.roles()).sort()).toEqual(["admin", "ana", "ben"]);
+});
+
 test("only someone who may run a job may confirm, cancel or undo it", async () => {
   const site = await newSite();
   const auditor = await site.addUser("audrey", ["auditor"]);
@@ -197,6 +208,22 @@ test("undoing a sync cannot win back a role that the person could not assign", a
   const undone = await undo(site, demotion, await site.as("ana"));
   expect(undone.summary).toMatchObject({ applied: 0, refused: 1 });
   expect((await site.roles()).ana).toEqual(["operator"]);
+});
+
+test("undo gives no role back from a source that the account has left since", async () => {
+  const site = await newSite();
+  const ldap = await campus(
+    site,
+    ["ana", "ben"],
+    [{ cn: "readers", members: ["ana", "ben"] }],
+    [{ equals: "readers", role: "auditor" }],
+  );
+  await site.sync("campus");
+  await ldap.modify(groupDn("readers"), replace("member", [personDn("ben")]));
+  const demotion = await site.sync("campus");
+  await site.db.identity.deleteMany({ where: { accountId: (await site.account("ana")).id } });
+  await undo(site, demotion);
+  expect((await site.roles()).ana).toEqual([]);
 });
 
 test("apply then undo restores the starting state", async () => {

@@ -1,3 +1,4 @@
+import type { Db } from "@/lib/db/client";
 import type { Item } from "@/lib/model/change";
 import type { JobSummary } from "@/lib/model/job";
 import type { Access } from "@/lib/model/permissions";
@@ -32,6 +33,8 @@ export interface JobKind<Request> {
   authority?(request: Request, site: Site, actor: PersonAuthority | { type: "system" }): Authority;
   /** The settings that the plan rests on. If they change, the preview is void. */
   basis?(request: Request, site: Site): string;
+  /** For each item, why it has become unsafe since the preview, where the rule engine cannot tell. Under the write lock. */
+  recheck?(db: Db, site: Site, items: readonly Item[], startedAt: Date): Promise<(string | undefined)[]>;
   /** Whether the guard watches it. */
   guarded?: boolean;
 }

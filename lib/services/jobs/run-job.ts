@@ -7,12 +7,10 @@ import { withWriteLock } from "../commit/transact";
 import type { Context, Dependencies } from "../context";
 import { sendAfterJob, sendBeforeJob } from "../write-back/around-jobs";
 import { applyJob } from "./apply-job";
-import { checkGuard } from "./guard";
-import { kindOf } from "./kinds";
 import { Interrupted, Lease, type LeaseOptions } from "./lease";
 import { planJob } from "./plan-job";
 import { type Job, loadJob, recordJobEvent } from "./record";
-import { beginApplying, discardOlder } from "./transitions";
+import { beginApplying, discardOlder, guardJob } from "./transitions";
 
 /** Seconds to wait before each further attempt. */
 const UNREACHABLE_BACK_OFF = [30, 120, 480];
@@ -47,11 +45,7 @@ export async function runJob(dependencies: Dependencies, jobId: string, options:
 async function preview(context: Context, job: Job, lease: Lease): Promise<void> {
   await sendBeforeJob(context, job, lease);
   const { summary, basis } = await planJob(context, job, lease);
-  if (job.sourceId && kindOf(job).guarded) {
-    const gainedRoleIds = new Set(Object.keys(summary.roles).filter((id) => summary.roles[id]?.gained));
-    const plan = { planned: summary.removals, gainedRoleIds, read: summary.read };
-    summary.holds.push(...(await checkGuard(context.db, await loadSite(context.db), job.sourceId, plan)));
-  }
+  summary.holds.push(...(await guardJob(context.db, await loadSite(context.db), job, summary)));
   const held = summary.holds.length > 0 && !job.released;
   // With nothing to apply there is nothing to confirm.
   const goesOn = job.confirmed || (summary.items === 0 && summary.holds.length === 0 && !job.dryRun);

@@ -1,9 +1,17 @@
 import type { Db } from "@/lib/db/client";
-import { WAITING_STATES } from "@/lib/model/job";
+import { type JobRequests, type JobSummary, WAITING_STATES } from "@/lib/model/job";
+import type { Site } from "@/lib/model/world";
 import type { Context } from "../context";
-import { rememberRemovals } from "./guard";
+import { checkGuard, rememberRemovals } from "./guard";
 import { kindOf } from "./kinds";
 import { type Job, recordJobEvent } from "./record";
+
+/** Why the guard holds a job with this plan, if it watches jobs of its kind. */
+export async function guardJob(db: Db, site: Site, job: Job, { roles, removals, read }: JobSummary): Promise<string[]> {
+  if (!job.sourceId || !kindOf(job).guarded) return [];
+  const gainedRoleIds = new Set(Object.keys(roles).filter((id) => roles[id]?.gained));
+  return checkGuard(db, site, job.sourceId, { planned: removals, gainedRoleIds, read });
+}
 
 /** What goes with a job's move to applying, whether a person confirmed it or it never waited. Under the write lock. */
 export async function beginApplying(db: Db, context: Context, job: Job): Promise<void> {
@@ -22,8 +30,10 @@ export async function beginApplying(db: Db, context: Context, job: Job): Promise
 
 export async function discardOlder(db: Db, job: Job, states: Job["state"][]): Promise<void> {
   if (job.retryOf) return;
+  const { profileId } = job.request as Partial<JobRequests["profile-run"]>;
+  const sameProfile = profileId ? { request: { path: ["profileId"], equals: profileId } } : {};
   await db.job.updateMany({
-    where: { sourceId: job.sourceId, kind: job.kind, state: { in: states }, id: { not: job.id } },
+    where: { sourceId: job.sourceId, kind: job.kind, state: { in: states }, id: { not: job.id }, ...sameProfile },
     data: { state: "discarded", error: "A newer run took its place.", finishedAt: new Date() },
   });
 }

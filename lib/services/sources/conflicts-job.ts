@@ -1,8 +1,9 @@
 import { loadAccounts } from "@/lib/db/load-accounts";
-import type { Item } from "@/lib/model/change";
+import type { Change, Item } from "@/lib/model/change";
 import type { JobRequests } from "@/lib/model/job";
 import { quote } from "@/lib/model/names";
 import { isPrivileged } from "@/lib/model/role";
+import type { AccountState, Site } from "@/lib/model/world";
 import { heldRoles } from "@/lib/rules/holdings";
 import { planConflictLink } from "@/lib/rules/mapping/plan-link";
 import type { JobKind } from "../jobs/kind";
@@ -51,17 +52,32 @@ export const linkConflictsJob: JobKind<JobRequests["link-conflicts"]> = {
         if (changes.some((change) => change.kind === "identity.unlink")) {
           warn("Someone takes over the account of an entry that left. Check that they are the same person.");
         }
-        const gained = changes.flatMap(
-          (change) => (change.kind === "grant.add" && plan.roles.get(change.role.id)) || [],
-        );
-        const role = [...heldRoles(account, site), ...gained].find(isPrivileged);
-        return {
-          label,
-          changes,
-          refused: role && `The privileged role ${quote(role.name)} is involved, so this one is linked by hand.`,
-        };
+        return { label, changes, refused: whyByHand(account, changes, site) };
       });
       yield afterNewRoles(plan, items);
     }
   },
+
+  async recheck(db, site, items) {
+    const linked = items.map(({ changes }) => changes.find((change) => change.kind === "identity.link")?.target.id);
+    const accounts = new Map(
+      (
+        await loadAccounts(
+          db,
+          linked.filter((id) => id !== undefined),
+        )
+      ).map((each) => [each.id, each]),
+    );
+    return items.map(({ changes }, index) => {
+      const account = accounts.get(linked[index] ?? "");
+      return account && whyByHand(account, changes, site);
+    });
+  },
 };
+
+function whyByHand(account: AccountState, changes: readonly Change[], site: Site): string | undefined {
+  // A role that the plan has yet to create is never privileged.
+  const gained = changes.flatMap((change) => (change.kind === "grant.add" && site.roles.get(change.role.id)) || []);
+  const role = [...heldRoles(account, site), ...gained].find(isPrivileged);
+  return role && `The privileged role ${quote(role.name)} is involved, so this one is linked by hand.`;
+}

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { campusProfile, EDITORS_ROW, newCampus } from "@/e2e/fixtures/campus";
+import { grantRole } from "../users/edit";
 import { listConflicts, resolveConflict } from "./conflicts";
 
 async function conflictsOf(campus) {
@@ -55,6 +56,20 @@ test("linking all at once leaves out root and whoever has or would gain a privil
     { username: "cy", unlinkable: null },
   ]);
   await expect(resolve("admin", "link")).rejects.toThrow("root");
+});
+
+test("linking all at once leaves out an account that became privileged after the preview", async () => {
+  const campus = await newCampus({ people: ["ana"], groups: { editors: ["ana"] } });
+  const { actor } = await campus.addUser("ana");
+  await campus.sync();
+  const preview = await campus.run(
+    "link-conflicts",
+    { sourceId: await campus.sourceId("campus") },
+    { confirmed: false },
+  );
+  await grantRole(campus.root, { accountId: actor.id, roleId: await campus.roleId("auditor"), expiresAt: null });
+  expect((await campus.confirm(preview)).summary).toMatchObject({ applied: 0, skipped: 1 });
+  expect(await campus.db.identity.count()).toBe(0);
 });
 
 test("an entry that was made again gets its old account back only when a person links it", async () => {

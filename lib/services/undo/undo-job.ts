@@ -2,6 +2,7 @@ import type { Db } from "@/lib/db/client";
 import { loadAccounts } from "@/lib/db/load-accounts";
 import { listOf } from "@/lib/db/sql";
 import type { UndoRequest } from "@/lib/model/job";
+import { quote } from "@/lib/model/names";
 import { undoItem } from "@/lib/rules/undo";
 import { loadItems } from "../jobs/items";
 import type { JobKind } from "../jobs/kind";
@@ -37,6 +38,19 @@ export const undoJob: JobKind<UndoRequest> = {
       yield applied.map((item) => undoItem(item, since));
     }
   },
+
+  async recheck(db, _site, items, startedAt) {
+    const deleted = items.map(({ changes }) => changes.find((change) => change.kind === "account.delete")?.target);
+    const ids = deleted.flatMap((target) => target?.id ?? []);
+    if (ids.length === 0) return [];
+    const used = await loadUsed(db, ids);
+    const altered = await loadAltered(db, ids, startedAt);
+    return deleted.map((target) =>
+      target && (used.has(target.id) || altered.has(target.id))
+        ? `${quote(target.name)} has been used or changed since the preview, so it is kept.`
+        : undefined,
+    );
+  },
 };
 
 async function loadUsed(db: Db, accountIds: string[]): Promise<Set<string>> {
@@ -44,4 +58,11 @@ async function loadUsed(db: Db, accountIds: string[]): Promise<Set<string>> {
     SELECT a.id::text FROM account a WHERE a.id IN ${listOf(accountIds, "uuid")} AND (a.last_sign_in_at IS NOT NULL
       OR EXISTS (SELECT FROM audit_entry e WHERE e.target_id = a.id AND e.kind = 'account.password' AND e.outcome = 'done'))`;
   return new Set(rows.map((row) => row.id));
+}
+
+/** Accounts given something that deleting them would silently take along. */
+async function loadAltered(db: Db, accountIds: string[], since: Date): Promise<Set<string | null>> {
+  const kind = { in: ["identity.link", "protection.user", "bypass.user"] };
+  const where = { targetId: { in: accountIds }, kind, outcome: "done", at: { gte: since } };
+  return new Set((await db.auditEntry.findMany({ where, select: { targetId: true } })).map((entry) => entry.targetId));
 }
