@@ -2,6 +2,7 @@ import { type Environment, readEnvironment } from "@/lib/config/environment";
 import { openDatabase } from "@/lib/db/open";
 import type { Context } from "@/lib/services/context";
 import { openDependencies } from "@/lib/services/dependencies";
+import { forgetUnusedPasswords } from "@/lib/services/import/directory-passwords";
 import { commandLineActor, prepareSite } from "@/lib/services/set-up/set-up";
 import { sendingAfter } from "@/lib/services/write-back/after-command";
 import { EXIT, note } from "./output";
@@ -23,8 +24,10 @@ export async function withSite<Result>(
     try {
       await prepareSite(dependencies, environment.adminPassword);
       const context = { ...dependencies, actor: await commandLineActor(dependencies.db) };
+      // With no server running, nothing else clears them.
+      await forgetUnusedPasswords(dependencies);
       const { result, waiting, refused } = await sendingAfter(context, () =>
-        work({ context, environment, databaseUrl: database.url }),
+        work({ context, environment, databaseUrl: database.url }).finally(() => forgetUnusedPasswords(dependencies)),
       );
       for (const line of [...waiting, ...refused]) note(line);
       if (refused.length > 0) process.exitCode ||= EXIT.partly;

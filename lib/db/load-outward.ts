@@ -1,9 +1,10 @@
-import { dnKey } from "@/lib/model/dn";
+import { dnKey, firstValue } from "@/lib/model/dn";
 import { nameKey } from "@/lib/model/names";
 import { type OutwardFacts, UNSETTLED, writableSources } from "@/lib/model/outward";
 import { isPrivileged } from "@/lib/model/role";
 import { pairKey, type Site } from "@/lib/model/world";
 import { compileProfile } from "@/lib/rules/mapping/evaluate";
+import { sourcesFedBy } from "@/lib/rules/outward/fed-sources";
 import { timeLimit } from "@/lib/sandbox/time-limit";
 import type { Db } from "./client";
 import { listOf } from "./sql";
@@ -51,10 +52,14 @@ function remembering<Value>(find: (sourceId: string, group: string) => Value) {
 
 function rolesGivenFor(site: Site, sourceId: string, groups: string[]): ReturnType<OutwardFacts["rolesVia"]> {
   const given = { roleIds: [] as string[], fromMatch: false };
+  const fed = sourcesFedBy(site, sourceId);
   for (const profile of site.profiles.values()) {
     const definition = profile.live?.definition;
-    if (profile.sourceId !== sourceId || !definition?.enabled) continue;
-    const member = { name: "", groups, attributes: { memberof: groups } };
+    if (!fed.includes(profile.sourceId) || !definition?.enabled) continue;
+    // A sign-on server may pass a group on by its DN or by its bare name.
+    const names = profile.sourceId === sourceId ? groups : [...groups, ...groups.flatMap((dn) => firstValue(dn) ?? [])];
+    const more: Record<string, string[]> = profile.sourceId === sourceId ? {} : { groups: names };
+    const member = { name: "", groups: names, attributes: { memberof: names, ...more } };
     const evaluation = compileProfile(profile, definition, timeLimit).evaluate(member);
     // A profile that reads groups and cannot be evaluated could give any of its roles.
     const unknown = definition.template === "" ? definition.rows.map((row) => ({ row, output: "" })) : [];

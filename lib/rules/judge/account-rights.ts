@@ -2,6 +2,7 @@ import { BY_PERSON } from "@/lib/model/account";
 import { type MapEntry, pathsOf } from "@/lib/model/attribute-map";
 import type { AccountChange, Change, ChangeKind } from "@/lib/model/change";
 import { quote } from "@/lib/model/names";
+import { asWritable } from "@/lib/model/outward";
 import type { Permission } from "@/lib/model/permissions";
 import { type Protection, rowOf } from "@/lib/model/protections";
 import { isPrivileged } from "@/lib/model/role";
@@ -10,6 +11,7 @@ import { type SourceValue, writeBackOf } from "@/lib/model/source";
 import type { AccountState, PersonAuthority, Site, SourceAuthority, World } from "@/lib/model/world";
 import { decideAccess, lockReason } from "../access";
 import { whyNotAssign, whyNotSteerSource, whyNotTouch } from "../escalation";
+import { whyNotChangeMirrored } from "../outward/escalation";
 import { decideProtection, type Verdict } from "../protection";
 import { ALLOWED, forbidden, forbiddenIf, gone, needs, type Ruling } from "./ruling";
 
@@ -91,7 +93,9 @@ export function judgePersonOnAccount(person: PersonAuthority, change: AccountCha
     case "grant.update":
     case "grant.remove": {
       const role = world.roles.get(change.role.id);
-      const refusal = role ? forbiddenIf(whyNotAssign(person, role), "roleId") : gone(change.role.name);
+      const refusal = role
+        ? forbiddenIf(whyNotAssign(person, role) ?? whyNotChangeMirrored(person, role, world), "roleId")
+        : gone(change.role.name);
       if (refusal) return refusal;
       break;
     }
@@ -111,6 +115,9 @@ function specialPermissions(change: AccountChange, own: boolean): Permission[] |
   // Linking someone else's identity is how a conflict is resolved.
   return change.kind === "identity.link" && !own ? ["administer-sources"] : undefined;
 }
+
+/** Unlinked, their entry would be out of reach of a later block or revocation. */
+export const STAYS_LINKED = "Roleward writes to this directory, so only another administrator unlinks you from it.";
 
 function whyNotThisWay(
   person: PersonAuthority,
@@ -140,6 +147,7 @@ function whyNotThisWay(
         : "Change your own e-mail and password under My account, with your current password.";
     case "identity.unlink":
       if (change.before.createdAccount) return "Nobody unlinks the identity that created their own account.";
+      if (asWritable(site.sources.get(change.source.id))) return STAYS_LINKED;
       return person.confirmed ? null : "Unlink your own identities under My account, with your current password.";
     default:
       return null;

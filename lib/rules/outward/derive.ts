@@ -128,6 +128,13 @@ function forDeletion(outlook: Outlook, account: AccountState): PersonWrite[] {
   ];
 }
 
+/** An entry that loses its account also loses the memberships that the account gave it. */
+export function leavesOnUnlinking({ source, site, facts }: Outlook, account: AccountState): PersonWrite[] {
+  return groupsAround({ source, site, facts }, account)
+    .filter((group) => standingIn(account, group, site, facts) === "member")
+    .map((group) => membership(source, account, group, false));
+}
+
 function forEdits(source: WritableSource, before: AccountState, after: AccountState): PersonWrite[] {
   const [old, wanted] = [entryValues(source, before), entryValues(source, after)];
   const names = Object.keys(wanted).filter((name) => !same(old[name], wanted[name]));

@@ -1,22 +1,29 @@
 import type { Change } from "@/lib/model/change";
 import { firstValue } from "@/lib/model/dn";
 import { quote } from "@/lib/model/names";
-import { groupOf, type OutwardFacts, type PersonWrite } from "@/lib/model/outward";
+import { asWritable, groupOf, type OutwardFacts, type PersonWrite } from "@/lib/model/outward";
 import { isPrivileged } from "@/lib/model/role";
-import type { AccountState, PersonAuthority, Site } from "@/lib/model/world";
+import type { AccountState, PersonAuthority, RoleState, Site, World } from "@/lib/model/world";
 import { whyNotAssign, whyNotSteer, whyNotSteerSource } from "../escalation";
 import { templateAttributes } from "../template";
 import { identityIn, type Outlook } from "./derive";
 import { defaultedAttributes } from "./entry-values";
-import { groundsFor, managedGroupAt } from "./managed-groups";
+import { emailNamesOf, sourcesFedBy } from "./fed-sources";
+import { groundsFor, managedGroupAt, managedGroups } from "./managed-groups";
 
 // What is written to a directory comes back as roles, so writing it counts as assigning them.
 
 function whyNotWriteAttributes(person: PersonAuthority, sourceId: string, names: string[], site: Site): string | null {
+  const fed = sourcesFedBy(site, sourceId);
+  const email = asWritable(site.sources.get(sourceId))?.settings.users.emailAttribute.toLowerCase();
   for (const { live, name, sourceId: read } of site.profiles.values()) {
-    if (read !== sourceId || !live?.definition.enabled || live.definition.template === "") continue;
+    if (!fed.includes(read) || !live?.definition.enabled || live.definition.template === "") continue;
     const used = templateAttributes(live.definition.template);
-    const attribute = names.find((each) => used.includes(each.toLowerCase()));
+    // A sign-on server may pass the address on under a name of its own.
+    const readsEmail = emailNamesOf(site.sources.get(read)?.value).some((each) => used.includes(each));
+    const attribute = names.find(
+      (each) => used.includes(each.toLowerCase()) || (readsEmail && each.toLowerCase() === email),
+    );
     const why = attribute && whyNotSteer(person, live.definition, site);
     if (why) return `The profile ${quote(name)} reads ${attribute}, so writing it counts as assigning roles. ${why}`;
   }
@@ -40,6 +47,17 @@ export function whyNotChangeMembers(
   return why && `Membership of ${quote(firstValue(dn) ?? dn)} leads to roles, so it counts as assigning them. ${why}`;
 }
 
+/** A grant keeps its holder in the role's group, or puts them there later, even when it writes nothing now. */
+export function whyNotChangeMirrored(person: PersonAuthority, role: RoleState, world: World): string | null {
+  const source = asWritable(role.mirror && world.sources.get(role.mirror.sourceId));
+  const group = source && managedGroups(source, [role]).find((each) => each.role);
+  if (!group || !world.outward) return null;
+  return (
+    whyNotChangeMembers(person, group, world, world.outward, "all") ??
+    whyNotWriteAttributes(person, group.sourceId, ["memberOf"], world)
+  );
+}
+
 const OPENING: readonly PersonWrite["kind"][] = ["directory.create", "directory.enable", "directory.password"];
 
 /** `account` is as it was before `changes`, or as it is if they created it. */
@@ -55,7 +73,11 @@ export function whyNotWrite(
   if (OPENING.includes(write.kind) || (write.kind === "directory.join" && !group?.role)) {
     // Someone the directory has shut out holds none of its roles here, yet gets them all back with the entry.
     const state = identityIn(account, source.id)?.state ?? "present";
-    const why = state !== "present" && whyNotSteerSource(person, source.id, site);
+    const why =
+      state !== "present" &&
+      sourcesFedBy(site, source.id)
+        .map((id) => whyNotSteerSource(person, id, site))
+        .find(Boolean);
     if (why) return `They are ${state} in ${quote(source.value.name)}, so this counts as assigning its roles. ${why}`;
   }
   if (write.kind === "directory.create" || write.kind === "directory.modify") {

@@ -106,7 +106,9 @@ function isStillWanted(write: OutwardChange, world: World, outlook: Outlook, cre
   if (write.kind === "directory.delete") return isWithdrawn(source, account);
   if (isWithdrawn(source, account)) return false;
   if (write.kind === "directory.create") return isEntryWanted(write, account, outlook);
-  return (created || hasEntry(outlook, account)) && agrees(write, account, outlook);
+  if (created || hasEntry(outlook, account)) return agrees(write, account, outlook);
+  // The entry has been unlinked.
+  return write.kind === "directory.leave" && write.hidden.id !== null;
 }
 
 function isEntryWanted(write: PersonWrite, account: AccountState, { source, facts }: Outlook): boolean {

@@ -1,7 +1,8 @@
 import { seal, unseal } from "@/lib/crypto/seal";
 import type { Db } from "@/lib/db/client";
+import type { JobItem } from "@/lib/db/generated/client";
 import { loadAccount } from "@/lib/db/load-accounts";
-import { loadSources } from "@/lib/db/load-site";
+import { loadSite } from "@/lib/db/load-site";
 import { setPassword } from "@/lib/ldap/write/passwords";
 import { refusal } from "@/lib/ldap/write/refusals";
 import type { Change } from "@/lib/model/change";
@@ -15,9 +16,11 @@ import { readAttachment, writeAttachment } from "../jobs/attachments";
 import type { Planning } from "../jobs/kind";
 import type { Lease } from "../jobs/lease";
 import type { Job } from "../jobs/record";
+import { loadAuthority } from "../permission";
 import type { Failure } from "../write-back/around-jobs";
 import { pinToAccount } from "../write-back/notices";
 import { entryIdOf, notSet, passwordRefusal, withPasswordWriter } from "../write-back/passwords";
+import { reachCheck } from "../write-back/reach";
 import type { ByLine } from "./stored-file";
 
 // A directory needs the password itself, so for a writable source it outlives the preview, encrypted, for an hour at most.
@@ -32,10 +35,37 @@ export async function keepForDirectories({ context, jobId, site }: Planning, pas
 
 export const forgetPasswords = (db: Db, jobId: string) => db.jobAttachment.deleteMany({ where: { jobId, name: KEPT } });
 
+const appliedWithPassword = (db: Db, { id, cursor }: Pick<Job, "id" | "cursor">) =>
+  db.jobItem.findMany({
+    where: { jobId: id, position: { lte: cursor }, outcome: "planned", tags: { has: "directory.password" } },
+    orderBy: { position: "asc" },
+  });
+
+const passwordWrites = (items: readonly JobItem[]) =>
+  items.flatMap(({ label, changes }) =>
+    (changes as unknown as Change[]).flatMap((change) =>
+      change.kind === "directory.password" ? [{ label, target: change.target, source: change.source }] : [],
+    ),
+  );
+
+const STOPPED = "The import stopped before this password was known to be set. Import the file again.";
+
+/** An import that stopped partway leaves a refusal at each account whose password it still had to send. */
 export async function forgetUnusedPasswords({ db }: Dependencies): Promise<void> {
   const stale = { state: "ready", createdAt: { lt: new Date(Date.now() - KEPT_MINUTES * 60_000) } };
   const job = { OR: [stale, { state: { notIn: [...RUNNING_STATES, "ready"] } }] };
-  await db.jobAttachment.deleteMany({ where: { name: KEPT, job } });
+  const unused = await db.jobAttachment.findMany({
+    where: { name: KEPT, job },
+    select: { job: { select: { id: true, cursor: true } } },
+  });
+  for (const { job } of unused) {
+    if ((await forgetPasswords(db, job.id)).count === 0) continue;
+    const sources = await db.source.findMany({ select: { id: true } });
+    for (const write of passwordWrites(await appliedWithPassword(db, job))) {
+      if (sources.some(({ id }) => id === write.source.id))
+        await pinToAccount(db, "directory.password", write, STOPPED);
+    }
+  }
 }
 
 /** Sends the passwords of the rows that were applied, and gives those that failed. */
@@ -43,16 +73,14 @@ export async function sendImportedPasswords(context: Context, job: Job, lease: L
   const { db, keys } = context;
   const sealed = await readAttachment(db, job.id, KEPT);
   const passwords: ByLine<string> = JSON.parse((sealed && unseal(keys.storage, KEPT, sealed)) ?? "{}");
-  const where = { jobId: job.id, outcome: "planned", tags: { has: "directory.password" } };
-  const items = await db.jobItem.findMany({ where, orderBy: { position: "asc" } });
+  const items = await appliedWithPassword(db, job);
   const failures: Failure[] = [];
 
-  for (const source of writableSources({ sources: await loadSources(db) })) {
-    const rows = items.flatMap(({ label, changes }) =>
-      (changes as unknown as Change[])
-        .filter((change) => change.kind === "directory.password" && change.source.id === source.id)
-        .map(({ target }) => ({ label, target, password: passwords[Number(/\d+/.exec(label)?.[0])] })),
-    );
+  const site = await loadSite(db);
+  for (const source of writableSources(site)) {
+    const rows = passwordWrites(items)
+      .filter((write) => write.source.id === source.id)
+      .map(({ label, target }) => ({ label, target, password: passwords[Number(/\d+/.exec(label)?.[0])] }));
     if (rows.length === 0) continue;
     const fail = async ({ label, target }: (typeof rows)[number], cause: string) => {
       failures.push({ label, cause });
@@ -61,13 +89,19 @@ export async function sendImportedPasswords(context: Context, job: Job, lease: L
     };
     let done = 0;
     await withPasswordWriter(context, source, async (writer) => {
+      const actor = await loadAuthority(context, site);
+      const check = await reachCheck(context, { db, site }, source, actor.type === "person" ? [actor] : []);
       for (const row of rows) {
         lease.report({ phase: "Setting passwords", done, total: rows.length, message: row.label });
         await forgetPasswordRefusals(db, source, row.target.id);
         try {
           if (row.password === undefined) throw refusal("The file's passwords are no longer kept. Import it again.");
           const account = await loadAccount(db, row.target.id);
-          if (account) await setPassword(writer, await entryIdOf(db, source.id, account), row.password);
+          if (account) {
+            const entryId = await entryIdOf(db, source.id, account);
+            await check(writer, account, entryId);
+            await setPassword(writer, entryId, row.password);
+          }
         } catch (error) {
           if (!isProblem(error) || error.code === "unreachable") throw error;
           await fail(row, error.message);

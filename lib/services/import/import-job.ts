@@ -2,15 +2,18 @@ import { hashPassword, verifyPassword } from "@/lib/crypto/passwords";
 import { newId } from "@/lib/crypto/tokens";
 import { loadAccountsByKey } from "@/lib/db/load-accounts";
 import { passwordError } from "@/lib/model/account";
+import { isProblem } from "@/lib/model/errors";
 import type { ImportRequest, ImportRow } from "@/lib/model/import";
 import { nameKey } from "@/lib/model/names";
-import { takesPasswords, writableSources } from "@/lib/model/outward";
+import { takesPasswords, type WritableSource, writableSources } from "@/lib/model/outward";
 import type { AccountState } from "@/lib/model/world";
 import { decideAccess, lockReason } from "@/lib/rules/access";
 import { type ImportedPassword, ImportPlanner } from "@/lib/rules/plan-import";
 import type { JobKind, Planning } from "../jobs/kind";
 import { loadAuthority } from "../permission";
-import { passwordDirectories, whyUnavailable } from "../write-back/passwords";
+import { entryIdOf, passwordDirectories, whyUnavailable, withPasswordWriter } from "../write-back/passwords";
+import { tryAtEntry } from "../write-back/prove-password";
+import { mayBeOutranked, reachCheck } from "../write-back/reach";
 import { keepForDirectories } from "./directory-passwords";
 import { keepOnlyHashes, loadStoredFile } from "./stored-file";
 
@@ -70,6 +73,30 @@ async function passwordSettler({ context, site }: Planning) {
     );
   };
 
+  // Asked before the row is applied as well as before sending, since the row may also set a local password.
+  const whyOutOfReach = async (source: WritableSource, account: AccountState): Promise<string | null> => {
+    const entryId = await entryIdOf(context.db, source.id, account);
+    if (actor.type === "system" || entryId === null || !mayBeOutranked(actor, site)) return null;
+    try {
+      const check = await reachCheck(context, { db: context.db, site }, source, [actor]);
+      await withPasswordWriter(context, source, (writer) => check(writer, account, entryId));
+      return null;
+    } catch (error) {
+      if (!isProblem(error)) throw error;
+      return error.message;
+    }
+  };
+
+  const isPresent = async (password: string, account: AccountState, directories: WritableSource[]) => {
+    const stored = await context.db.account.findUnique({ where: { id: account.id } });
+    if (!stored?.passwordHash || !(await verifyPassword(stored.passwordHash, password))) return false;
+    // The hash here says nothing of whether a directory ever got the password.
+    for (const source of directories) {
+      if ((await tryAtEntry(context, source, account.id, password))?.outcome !== "proven") return false;
+    }
+    return true;
+  };
+
   return async (password: string, account: AccountState | undefined): Promise<ImportedPassword> => {
     const fault = passwordError(password);
     if (fault) return { fault };
@@ -77,17 +104,15 @@ async function passwordSettler({ context, site }: Planning) {
     for (const { id } of directories) {
       outages ??= findOutages();
       const outage = (await outages).get(id);
-      if (outage) return { fault: outage };
+      if (outage) return { fault: `${outage} Import the file again once it is back.` };
     }
-    // The hash here says nothing of a password that a directory refused.
-    const refused = { accountId: account?.id, kind: "directory.password" };
-    const wasRefused =
-      account && directories.length > 0 && (await context.db.outboxEntry.count({ where: refused })) > 0;
-    const stored =
-      account && mayCompare(account) && !wasRefused
-        ? await context.db.account.findUnique({ where: { id: account.id } })
-        : null;
-    if (stored?.passwordHash && (await verifyPassword(stored.passwordHash, password))) return undefined;
+    if (account && mayCompare(account)) {
+      for (const source of directories) {
+        const fault = await whyOutOfReach(source, account);
+        if (fault) return { fault };
+      }
+      if (await isPresent(password, account, directories)) return undefined;
+    }
     return { hash: await hashPassword(password) };
   };
 }

@@ -102,12 +102,19 @@ async function makeSession(
     const { attributes } = await connectionTo(dependencies, source, await loadSite(db));
     return readTicketHolder(await directoryOf(dependencies, source), record, attributes);
   };
+  const readAt = new Date();
   const holder = await ask().catch((error: unknown) => {
     throw isProblem(error) ? new NotRedeemed(`Shared sign-on: ${error.message}`, "unreachable") : error;
   });
   if (!holder) throw new NotRedeemed(MISMATCH);
   await noteRenamedGroups(db, source.id, holder.groups);
-  const vouched = { sourceId: source.id, revision: source.revision, person: holder.person, ticketHash: record.ticket };
+  const vouched = {
+    sourceId: source.id,
+    revision: source.revision,
+    person: holder.person,
+    ticketHash: record.ticket,
+    readAt,
+  };
   const sessionId = await admit(dependencies, vouched, client);
   if (await recordUsed(db, { ...record, sessionId, cookieSeen: true })) return sessionId;
 

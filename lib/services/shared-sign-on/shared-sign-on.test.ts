@@ -10,6 +10,8 @@ import { reviveJobs } from "../housekeeping";
 import { signInWithPassword } from "../sign-in/password";
 import { closeSession, resolveSession } from "../sign-in/sessions";
 import { getStatus, reachSource } from "../status/status";
+import { getUser } from "../users/detail";
+import { updateAccount } from "../users/edit";
 import { loadArrangement } from "./arrangement";
 import { newCookie } from "./cookie";
 import { saveSharedSignOn } from "./edit";
@@ -212,4 +214,24 @@ test("the status follows the worker's heartbeat, the directory and its waiting w
   await site.addUser("nuno");
   expect((await status()).sources).toMatchObject([{ waiting: 1, refused: 0 }]);
   await expect(getStatus(await site.addUser("lena"), HOSTING)).rejects.toThrow("view-console");
+});
+
+test("a shared sign-in leaves alone a change that is waiting for the directory", async () => {
+  const { one, two, directory } = await siblings();
+  await one.configure({
+    sources: [{ name: "campus", writeBack: { users: true }, bindPassword: directory.bindPassword }],
+  });
+  await one.sync();
+  const { id, form } = await getUser(one.root, (await one.account("ines")).id);
+  await updateAccount(one.root, {
+    ...form,
+    id,
+    base: form,
+    email: "new@example.test",
+    password: "",
+    currentPassword: "",
+  });
+  const again = await loadArrangement(one, HOSTING);
+  await redeemCookie(one.root, again, (await two.share()).cookie.text, CLIENT);
+  expect((await one.account("ines")).email).toBe("new@example.test");
 });

@@ -19,6 +19,7 @@ import { loadKnownGroups } from "../sync/groups";
 import { afterNewRoles, newSourcePlan, sourceAuthority, sourceIn } from "../sync/source-plan";
 import { CONFLICT_VALUE, explainUpdates } from "../sync/sync-job";
 import { loadInFlight } from "../write-back/in-flight";
+import { isLeftBehind } from "../write-back/left-behind";
 import { findNamesake } from "./namesake";
 import { type Client, openSession } from "./sessions";
 
@@ -65,7 +66,7 @@ export async function admit(dependencies: Dependencies, vouched: Vouched, client
 
 export const BLOCKED = "This account is blocked. Ask an administrator for help.";
 export const SETTINGS_CHANGED = "The site's sign-in settings have just changed. Try again.";
-const NO_ACCESS = "Your sign-in was accepted, but it gives you no access to this site.";
+export const NO_ACCESS = "Your sign-in was accepted, but it gives you no access to this site.";
 
 /** While a change is on its way to the directory, what the directory says of that person is out of date. */
 async function whileInFlight(
@@ -145,6 +146,7 @@ async function bringUpToDate(
     if (refused) return { refusal: `Your account could not be linked. ${refused.refusal.reason}` };
     return afterLinking(transaction, context, plan, person);
   }
+  if (isLeftBehind(plan, person, conflict)) return { refusal: NO_ACCESS };
   const newcomer = planNewcomer(plan, person, conflict ?? undefined);
   if (newcomer.outcome === "unmatched") return { refusal: NO_ACCESS };
   const judged = (await commit(newcomer.changes)).at(-1);

@@ -7,6 +7,8 @@ import type { Context } from "../context";
 import { spendAttempt } from "../rate-limit";
 import { connectionTo } from "../sources/connection";
 import { providerOf } from "../sources/providers";
+import { tryAtEntry } from "../write-back/prove-password";
+import { directoriesWithCopy } from "./copied-password";
 
 const FRESH_MINUTES = 10;
 
@@ -36,12 +38,18 @@ export async function confirmIdentity(context: Context, password: string): Promi
     throw new Problem("invalid", "Enter your current password to make this change.", "currentPassword");
 
   const refund = await spendAttempt(context, [{ key: `confirm ${actor.id}`, attempts: 10, seconds: 900 }]);
-  if (await verifyPassword(account.passwordHash, password)) return refund();
+  const wrong = new Problem("invalid", "That is not your current password.", "currentPassword");
+  if (await verifyPassword(account.passwordHash, password)) {
+    for (const source of await directoriesWithCopy(context, account.id)) {
+      if ((await tryAtEntry(context, source, account.id, password))?.outcome === "refused") throw wrong;
+    }
+    return refund();
+  }
   for (const source of directories) {
     const identity = account.identities.find((each) => each.sourceId === source.id);
     const connection = await connectionTo(context, source, site);
     const check = await providerOf(source.value).checkPassword?.(connection, identity?.usernameKey ?? "", password);
     if (check?.outcome === "proven" && check.person.externalId === identity?.externalId) return refund();
   }
-  throw new Problem("invalid", "That is not your current password.", "currentPassword");
+  throw wrong;
 }

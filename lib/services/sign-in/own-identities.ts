@@ -3,10 +3,12 @@ import { loadAccount } from "@/lib/db/load-accounts";
 import { loadSite } from "@/lib/db/load-site";
 import { Problem } from "@/lib/model/errors";
 import { quote } from "@/lib/model/names";
+import { asWritable } from "@/lib/model/outward";
 import type { ownIdentityInput } from "@/lib/model/source";
 import { accountRef } from "@/lib/model/world";
 import { decideAccess, lockReason } from "@/lib/rules/access";
 import { unlink } from "@/lib/rules/account-changes";
+import { STAYS_LINKED } from "@/lib/rules/judge/account-rights";
 import { link } from "@/lib/rules/mapping/plan-person";
 import { transact } from "../commit/transact";
 import { found } from "../commit/transaction";
@@ -47,7 +49,8 @@ export async function getOwnIdentities(context: Context): Promise<OwnIdentities>
   return {
     linked: account.identities.map(({ sourceId, name, createdAccount }) => {
       const last = !hasPassword && waysIn.every((each) => each.sourceId === sourceId);
-      const stays = createdAccount ? "This identity created your account, so it stays." : null;
+      const written = asWritable(site.sources.get(sourceId)) ? STAYS_LINKED : null;
+      const stays = createdAccount ? "This identity created your account, so it stays." : written;
       const label = labelOf(sourceIn(site, sourceId));
       return { sourceId, label, name, lock: lock ?? stays ?? (last ? "This is your only way to sign in." : null) };
     }),

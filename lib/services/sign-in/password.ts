@@ -11,7 +11,9 @@ import { RateLimited, spendAttempt } from "../rate-limit";
 import { connectionTo } from "../sources/connection";
 import { providerOf } from "../sources/providers";
 import { noteRenamedGroups } from "../sync/groups";
-import { admit, BLOCKED, type Vouched } from "./admit";
+import { tryAtEntry } from "../write-back/prove-password";
+import { admit, BLOCKED, NO_ACCESS, type Vouched } from "./admit";
+import { directoriesWithCopy } from "./copied-password";
 import { recordFailedSignIn } from "./failures";
 import { type Client, openSession } from "./sessions";
 
@@ -53,7 +55,7 @@ export async function signInWithPassword(
     if (password === "") throw new WrongPassword("The password was empty.");
     const sessionId =
       (await verifyPassword(account?.passwordHash, password)) && account
-        ? await openLocalSession(dependencies, account, client)
+        ? await afterLocalMatch(dependencies, account, password, client)
         : await admit(dependencies, await askDirectories(dependencies, account, login, password), client);
     await refund();
     return sessionId;
@@ -63,6 +65,29 @@ export async function signInWithPassword(
     await recordFailedSignIn(dependencies, { account: account ? accountRef(account) : undefined, client, cause });
     throw error;
   }
+}
+
+/** A directory that was given the same password has the last word on it, unless it cannot be asked. */
+async function afterLocalMatch(
+  dependencies: Dependencies,
+  account: NonNullable<Candidate>,
+  password: string,
+  client: Client,
+): Promise<string> {
+  for (const source of await directoriesWithCopy(dependencies, account.id)) {
+    const readAt = new Date();
+    const check = await tryAtEntry(dependencies, source, account.id, password);
+    if (!check) continue;
+    if (check.outcome === "refused") throw new WrongPassword(`${quote(source.value.name)}: ${check.cause}`);
+    await noteRenamedGroups(dependencies.db, source.id, check.groups);
+    const vouched = { sourceId: source.id, revision: source.revision, person: check.person, readAt };
+    return admit(dependencies, vouched, client).catch((error: unknown) => {
+      // An account that is allowed a local password needs no profile to let it in.
+      if (!isProblem(error) || error.message !== NO_ACCESS) throw error;
+      return openLocalSession(dependencies, account, client);
+    });
+  }
+  return openLocalSession(dependencies, account, client);
 }
 
 function openLocalSession(

@@ -16,6 +16,7 @@ import type { JobKind, Planning } from "../jobs/kind";
 import { connectionTo } from "../sources/connection";
 import { providerOf } from "../sources/providers";
 import { WriteBackInSync } from "../write-back/during-sync";
+import { isLeftBehind } from "../write-back/left-behind";
 import { deleteOrphans } from "../write-back/mirrors";
 import { rememberGroups } from "./groups";
 import { afterNewRoles, loadSeenPeople, newSourcePlan, sourceAuthority, sourceBasis, sourceIn } from "./source-plan";
@@ -150,6 +151,10 @@ function newcomerItems(
   open: Map<string, ConflictValue>,
   writeBack: WriteBackInSync,
 ): Item[] {
+  if (isLeftBehind(plan, person, open.get(person.externalId))) {
+    open.delete(person.externalId);
+    return [];
+  }
   const newcomer = planNewcomer(plan, person, open.get(person.externalId));
   const label = person.username;
   if (newcomer.outcome === "unmatched") {

@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import { hashPassword } from "@/lib/crypto/passwords";
 import { newId } from "@/lib/crypto/tokens";
+import { loadOutwardFacts } from "@/lib/db/load-outward";
 import type {
   cancelAccountInput,
   createAccountInput,
@@ -12,10 +13,12 @@ import type {
 import { actorId } from "@/lib/model/actor";
 import type { Change } from "@/lib/model/change";
 import { Problem } from "@/lib/model/errors";
+import { asWritable } from "@/lib/model/outward";
 import type { Access } from "@/lib/model/permissions";
 import { type AccountState, accountRef, statusValue } from "@/lib/model/world";
 import { cancel, grantByHand, revokeWhere, setFields, statusSetByPerson, unlink } from "@/lib/rules/account-changes";
 import { grantsAccess } from "@/lib/rules/holdings";
+import { leavesOnUnlinking } from "@/lib/rules/outward/derive";
 import { transact } from "../commit/transact";
 import { found, type Transaction } from "../commit/transaction";
 import type { Context } from "../context";
@@ -142,7 +145,12 @@ export async function unlinkIdentity(context: Context, input: { accountId: strin
       account.identities.find((each) => each.sourceId === input.sourceId),
       "identity",
     );
-    await transaction.commit(unlink(account, identity, transaction.site));
+    const { db, site } = transaction;
+    const source = asWritable(site.sources.get(identity.sourceId));
+    const facts = source && (await loadOutwardFacts(db, site, [account.id]));
+    // Asked for here and not derived, since deleting a source unlinks everyone and must not empty its groups.
+    const leaves = source && facts ? leavesOnUnlinking({ source, site, facts }, account) : [];
+    await transaction.commit([...unlink(account, identity, site), ...leaves]);
   });
 }
 

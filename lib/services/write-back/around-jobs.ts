@@ -31,7 +31,10 @@ export async function sendBeforeJob(context: Context, job: Job, lease: Lease): P
 export async function sendAfterJob(context: Context, job: Job, lease: Lease): Promise<void> {
   const { db } = context;
   const { summary } = job;
-  if (summary.sent || !Object.keys(summary.counts).some((kind) => kind.startsWith("directory."))) return;
+  if (summary.sent || !Object.keys(summary.counts).some((kind) => kind.startsWith("directory."))) {
+    if (job.kind === "import") await forgetPasswords(db, job.id);
+    return;
+  }
   for (const { id, value } of writableSources({ sources: await loadSources(db) })) {
     const fault = await sendReporting(context, id, lease);
     if (fault) summary.warnings[`Changes are waiting to be sent to ${quote(value.name)}. ${fault}`] = 1;

@@ -3,7 +3,13 @@ import { campusProfile } from "@/e2e/fixtures/campus";
 import { writableCampus } from "@/e2e/fixtures/write-back";
 import { personDn } from "@/e2e/servers/openldap";
 import { importOptionsSchema } from "@/lib/model/import";
+import { forgetUnusedPasswords } from "../import/directory-passwords";
 import { prepareImport } from "../import/start";
+import { applyJob } from "../jobs/apply-job";
+import { confirmJob, driveJob, startJob, stopJob } from "../jobs/control";
+import { Lease } from "../jobs/lease";
+import { loadJob } from "../jobs/record";
+import { confirmIdentity } from "../sign-in/confirm";
 import { cancelAccount } from "../users/edit";
 import { makePasswordLink, recoverAccess, redeemPasswordLink } from "../users/password-link";
 
@@ -69,7 +75,7 @@ test("with the directory down a password change fails whole, and says why", asyn
   );
   await expect(campus.addUser("cleo", [], { password: "cannot be sent" })).rejects.toMatchObject(failure);
   expect(await campus.problems(await importing(campus, "username,password\ndara,cannot be sent\n"))).toEqual([
-    failure.message,
+    expect.stringMatching(/refused the connection.*Import the file again/),
   ]);
   expect([(await campus.account("ana")).email, await campus.account("cleo"), await campus.account("dara")]).toEqual([
     "ana@example.test",
@@ -110,4 +116,99 @@ test("a help desk reaches neither someone just promoted in the directory, nor a 
   await expect(campus.edit("former", { status: "active" }, desk)).rejects.toThrow("counts as assigning its roles");
   await campus.settle();
   expect(await campus.find("uid", "former")).toBeUndefined();
+});
+
+const WITH_DESK = {
+  groups: { admins: ["ana"] },
+  roles: [{ name: "desk", permissions: ["administer-users"] }],
+  profiles: [campusProfile({ rows: [{ equals: "admins", role: "administrator" }] })],
+};
+
+test("a promotion that no sync has seen stops an import, and a password for an entry that returns", async () => {
+  const campus = await writableCampus({ ...WITH_DESK, writeBack: { users: true, deleteBlocked: true } });
+  const desk = await campus.addUser("desk", ["desk"]);
+  const csv = Buffer.from("username,password\nben,taken over\n");
+  const { request, attachments } = await prepareImport(desk, csv, importOptionsSchema.parse({ fileName: "a.csv" }));
+  const preview = async () => driveJob(desk, await startJob(desk, "import", request, { attachments }));
+  const early = await preview();
+  await campus.ldap.members("admins", ["ana", "ben"]);
+  const outranked = [expect.stringContaining("which “desk” lacks")];
+  await confirmJob(desk, { id: early.id, release: false }, true);
+  expect(await campus.problems(await driveJob(desk, early.id))).toEqual(outranked);
+  expect(await campus.problems(await preview())).toEqual(outranked);
+  expect(await campus.binds(personDn("ben"), "password-ben")).toBe(true);
+
+  await campus.edit("ben", { status: "blocked" }, desk);
+  await campus.send();
+  await expect(campus.edit("ben", { status: "active", password: "taken over" }, desk)).rejects.toThrow("“desk” lacks");
+  expect(await campus.find("uid", "ben")).toBeUndefined();
+  await campus.edit("ben", { status: "active", password: "given by root" });
+  expect(await campus.binds(personDn("ben"), "given by root")).toBe(true);
+});
+
+test("an entry outside the filter is still read before its password is set, through a link too", async () => {
+  const campus = await writableCampus(WITH_DESK);
+  const desk = await campus.addUser("desk", ["desk"]);
+  const link = await makePasswordLink(desk, await campus.account("ben"));
+  const source = { name: "campus", users: { filter: "(!(uid=ben))" }, bindPassword: campus.directory.bindPassword };
+  await campus.configure({ sources: [source] });
+  await campus.ldap.members("admins", ["ana", "ben"]);
+  await expect(campus.edit("ben", { password: "taken over" }, desk)).rejects.toThrow("“desk” lacks");
+  await expect(redeemPasswordLink(campus.root, { token: tokenOf(link), password: "taken over" })).rejects.toThrow(
+    "new link",
+  );
+  expect(await campus.binds(personDn("ben"), "password-ben")).toBe(true);
+});
+
+test("the directory has the last word on a password that it was given, unless it is down", async () => {
+  const campus = await writableCampus({});
+  const cleo = await campus.addUser("cleo", [], { password: "set in Roleward" });
+  await campus.settle();
+  await campus.signIn("cleo", "set in Roleward");
+  const where = { account: { username: "cleo" }, sourceId: await campus.sourceId("campus") };
+  expect(await campus.db.session.count({ where })).toBe(1);
+
+  await campus.ldap.set("cleo", "userPassword", "reset over there");
+  await expect(campus.signIn("cleo", "set in Roleward")).rejects.toThrow("Wrong username or password");
+  await expect(confirmIdentity(cleo, "set in Roleward")).rejects.toThrow("not your current password");
+  expect(await campus.signIn("cleo", "reset over there")).toBeTruthy();
+  await campus.directory.stop();
+  expect(await campus.signIn("cleo", "set in Roleward")).toBeTruthy();
+  await campus.directory.restart();
+
+  const token = tokenOf(await recoverAccess(campus.root, "cleo"));
+  await redeemPasswordLink(campus.root, { token, password: "from the shell" });
+  expect(await campus.signIn("cleo", "from the shell")).toBeTruthy();
+});
+
+test("an exported account keeps its local password, and importing it again gives it to the directory", async () => {
+  const campus = await writableCampus({ writeBack: null });
+  const csv = "username,password\ncleo,from a file\n";
+  await importing(campus, csv);
+  const source = { name: "campus", writeBack: { users: true }, bindPassword: campus.directory.bindPassword };
+  await campus.configure({ sources: [source] });
+  await campus.run("directory-export", { sourceId: await campus.sourceId("campus") });
+  expect(await campus.signIn("cleo", "from a file")).toBeTruthy();
+  await importing(campus, csv);
+  expect(await campus.binds(personDn("cleo"), "from a file")).toBe(true);
+  expect((await importing(campus, csv)).summary.counts).toEqual({});
+  expect(await campus.db.jobAttachment.count({ where: { name: "directory-passwords" } })).toBe(0);
+});
+
+test("an import that is stopped before it sends its passwords forgets them, and says whose are missing", async () => {
+  const campus = await writableCampus({});
+  const { id } = await importing(campus, "username,password\ncleo,from a file\n", { confirmed: false });
+  await confirmJob(campus.root, { id, release: false }, true);
+  const lease = await Lease.take(campus.db, id, {});
+  await applyJob(campus.root, await loadJob(campus.db, id), lease);
+  lease.stop();
+  await stopJob(campus.root, { id });
+  await forgetUnusedPasswords(campus.root);
+  await campus.send();
+  expect(await campus.outbox()).toMatchObject([{ cause: expect.stringContaining("Import the file again") }]);
+  expect(await campus.db.jobAttachment.count({ where: { name: "directory-passwords" } })).toBe(0);
+
+  await importing(campus, "username,password\ncleo,from a file\n");
+  expect(await campus.binds(personDn("cleo"), "from a file")).toBe(true);
+  await campus.settle();
 });

@@ -1,5 +1,5 @@
 import type { Db } from "@/lib/db/client";
-import { loadAccount } from "@/lib/db/load-accounts";
+import { loadAccount, loadAccounts } from "@/lib/db/load-accounts";
 import { loadOutwardFacts } from "@/lib/db/load-outward";
 import { loadSite } from "@/lib/db/load-site";
 import { setPassword } from "@/lib/ldap/write/passwords";
@@ -10,13 +10,15 @@ import { isProblem, Problem } from "@/lib/model/errors";
 import { quote } from "@/lib/model/names";
 import { takesPasswords, type WritableSource, writableSources } from "@/lib/model/outward";
 import type { Access } from "@/lib/model/permissions";
-import { type AccountState, accountRef, type Site, sourceRef } from "@/lib/model/world";
-import { identityIn, keepsPassword } from "@/lib/rules/outward/derive";
+import { type AccountState, accountRef, type PersonAuthority, type Site, sourceRef } from "@/lib/model/world";
+import { authorityOf } from "@/lib/rules/holdings";
+import { identityIn, isWithdrawn, keepsPassword } from "@/lib/rules/outward/derive";
 import { recordEvent, type TransactOptions, transact } from "../commit/transact";
 import type { Transaction } from "../commit/transaction";
 import type { Context, Dependencies } from "../context";
 import { storedSecret } from "../sources/connection";
 import { courierFor, deliver, newEntryId, operationOf } from "./deliver";
+import { type ReachCheck, reachCheck } from "./reach";
 import { countUnsettled, sendWaiting } from "./send";
 
 /** Every other writer waits while a password is being set. */
@@ -68,15 +70,18 @@ export async function settingPassword(
   options?: TransactOptions,
 ): Promise<string> {
   if (password === "") return transact(context, access, change, options);
-  await makeReady(context, accountId);
+  const sources = await makeReady(context, accountId);
   const refusals: ReturnType<typeof passwordRefusal>[] = [];
-  const changeAndSend = async (transaction: Transaction) => {
+  const changeAndSend = async (transaction: Transaction, writers: Writers) => {
+    const setters = await settersOf(transaction, accountId);
     const account = await transaction.account(await change(transaction));
     const done: string[] = [];
     for (const source of await passwordDirectories(transaction.db, transaction.site, account)) {
       try {
-        const writing = (writer: DirectoryWriter) => sendPassword(transaction, source, writer, account, password);
-        await withPasswordWriter({ keys: context.keys, db: transaction.db }, source, writing);
+        const writer = writers.get(versionOf(source)) ?? new Problem("stale", CHANGED_MEANWHILE);
+        if (writer instanceof Problem) throw writer;
+        const check = await reachCheck(context, transaction, source, setters);
+        await sendPassword(transaction, source, { writer, check }, account, password);
         done.push(quote(source.value.name));
       } catch (error) {
         if (!isProblem(error)) throw error;
@@ -89,17 +94,58 @@ export async function settingPassword(
     return account.id;
   };
   try {
-    return await transact(context, access, changeAndSend, options);
+    return await withWriters(context, sources, (writers) =>
+      transact(context, access, (transaction) => changeAndSend(transaction, writers), options),
+    );
   } finally {
     for (const entry of refusals) await recordEvent(context, entry);
   }
 }
 
-/** Finds out about an outage, and sends the account's earlier writes, before the write lock is taken. */
-async function makeReady(context: Context, accountId: string | null): Promise<void> {
+/** The actor, or behind a one-time link, whoever made it. */
+async function settersOf({ db, site, authority }: Transaction, accountId: string | null): Promise<PersonAuthority[]> {
+  if (authority.type === "person") return [authority];
+  const links = accountId ? await db.passwordLink.findMany({ where: { accountId } }) : [];
+  const issuers = await loadAccounts(
+    db,
+    links.flatMap(({ issuerId }) => issuerId ?? []),
+  );
+  return issuers.map((issuer) => authorityOf(issuer, site));
+}
+
+/** A connection, or why there is none, by `versionOf` its source. */
+type Writers = ReadonlyMap<string, DirectoryWriter | Problem>;
+const versionOf = ({ id, revision }: WritableSource) => `${id}@${revision}`;
+const CHANGED_MEANWHILE = "The account or its directory's settings have just changed. Try again.";
+
+/** Connects before the write lock is taken, so that a server that hangs holds up nobody else. */
+async function withWriters<Result>(
+  context: Context,
+  [source, ...rest]: readonly WritableSource[],
+  work: (writers: Writers) => Promise<Result>,
+): Promise<Result> {
+  if (!source) return work(new Map());
+  let connected = false;
+  const goOn = (writer: DirectoryWriter | Problem) => {
+    connected = true;
+    return withWriters(context, rest, (others) => work(new Map(others).set(versionOf(source), writer)));
+  };
+  return withPasswordWriter(context, source, goOn).catch((error: unknown) => {
+    if (connected || !isProblem(error)) throw error;
+    return goOn(error);
+  });
+}
+
+/**
+ * Finds out about an outage, and sends the account's earlier writes, before the write lock is taken.
+ * Gives the directories that the password may go to, with those that an unblocking would return the account to.
+ */
+async function makeReady(context: Context, accountId: string | null): Promise<WritableSource[]> {
   const { db } = context;
   const account = accountId ? await loadAccount(db, accountId) : undefined;
-  for (const source of await passwordDirectories(db, await loadSite(db), account)) {
+  const site = await loadSite(db);
+  const sources = await passwordDirectories(db, site, account);
+  for (const source of sources) {
     const unavailable = await whyUnavailable(context, source);
     if (unavailable) throw new Problem("unreachable", unavailable, "password");
     // The change is judged on the roles they have by now, or someone just promoted there would be within reach.
@@ -111,6 +157,10 @@ async function makeReady(context: Context, accountId: string | null): Promise<vo
     const fault = await sendWaiting(context, source.id, goOn);
     if (fault) throw new Problem("unreachable", notSet(source, fault), "password");
   }
+  const withdrawn = writableSources(site).filter(
+    (each) => account && takesPasswords(each) && isWithdrawn(each, account),
+  );
+  return [...sources, ...withdrawn];
 }
 
 async function queueReadBack(db: Db, source: WritableSource, account: AccountState): Promise<void> {
@@ -122,7 +172,7 @@ async function queueReadBack(db: Db, source: WritableSource, account: AccountSta
 async function sendPassword(
   { db, site }: Transaction,
   source: WritableSource,
-  writer: DirectoryWriter,
+  { writer, check }: { writer: DirectoryWriter; check: ReachCheck },
   account: AccountState,
   password: string,
 ): Promise<void> {
@@ -133,10 +183,13 @@ async function sendPassword(
   const row = own && (await db.outboxEntry.findUnique({ where: { id: own.id } }));
   const write = row ? operationOf(row) : undefined;
   if (!row || write?.kind !== "directory.create") {
-    return setPassword(writer, await entryIdOf(db, source.id, account), password);
+    const entryId = await entryIdOf(db, source.id, account);
+    await check(writer, account, entryId);
+    return setPassword(writer, entryId, password);
   }
   const { entryId, isNew } = await deliver(courierFor(db, site, source, writer), row, write);
   try {
+    await check(writer, account, entryId);
     await setPassword(writer, entryId, password);
   } catch (error) {
     if (isNew) await takeBackEntry(writer, write.after.dn);

@@ -17,6 +17,7 @@ import { loadKnownGroups } from "../sync/groups";
 import { afterNewRoles, newSourcePlan, sourceAuthority } from "../sync/source-plan";
 import { explainUpdates } from "../sync/sync-job";
 import type { Courier } from "./deliver";
+import { ignoreLeftBehind } from "./left-behind";
 import { warnAtAccount } from "./notices";
 
 interface Written {
@@ -82,11 +83,9 @@ export async function readBackWritten(context: Context, courier: Courier, attrib
       plan,
       quiet.filter((each) => each.created),
     );
-    await takeIn(
-      transaction,
-      plan,
-      quiet.filter((each) => each.listed),
-    );
+    const listed = quiet.filter((each) => each.listed);
+    await takeIn(transaction, plan, listed);
+    await ignoreLeftBehind(transaction, plan, listed);
     await db.outboxEntry.updateMany({
       where: { sourceId, state: "written", accountId: { in: written.filter(isQuiet).map((each) => each.accountId) } },
       data: { state: "sent", sentAt: new Date(), error: null },
