@@ -13,7 +13,7 @@ import type { JobKind, Planning } from "../jobs/kind";
 import { loadAuthority } from "../permission";
 import { entryIdOf, passwordDirectories, whyUnavailable, withPasswordWriter } from "../write-back/passwords";
 import { tryAtEntry } from "../write-back/prove-password";
-import { mayBeOutranked, reachCheck } from "../write-back/reach";
+import { mayBeOutranked, reachCheck, withdrawnFrom } from "../write-back/reach";
 import { keepForDirectories } from "./directory-passwords";
 import { keepOnlyHashes, loadStoredFile } from "./stored-file";
 
@@ -107,7 +107,7 @@ async function passwordSettler({ context, site }: Planning) {
       if (outage) return { fault: `${outage} Import the file again once it is back.` };
     }
     if (account && mayCompare(account)) {
-      for (const source of directories) {
+      for (const source of [...directories, ...withdrawnFrom(site, account)]) {
         const fault = await whyOutOfReach(source, account);
         if (fault) return { fault };
       }

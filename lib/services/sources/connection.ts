@@ -8,7 +8,6 @@ import type { SourceValue } from "@/lib/model/source";
 import type { Site, SourceState } from "@/lib/model/world";
 import { profilesOf } from "@/lib/rules/judge/sources";
 import { templateAttributes } from "@/lib/rules/template";
-import type { Dependencies } from "../context";
 
 export async function storedSecret({ db, keys }: { db: Db; keys: Keys }, sourceId: string): Promise<string> {
   const row = await db.source.findUnique({ where: { id: sourceId }, select: { name: true, secret: true } });
@@ -32,7 +31,7 @@ function attributesRead(source: SourceState, site: Site): string[] {
 }
 
 export async function connectionTo(
-  dependencies: Dependencies,
+  dependencies: { db: Db; keys: Keys },
   source: SourceState,
   site: Site,
 ): Promise<Connection<SourceValue["settings"]>> {

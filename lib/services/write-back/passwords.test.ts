@@ -140,6 +140,10 @@ test("a promotion that no sync has seen stops an import, and a password for an e
 
   await campus.edit("ben", { status: "blocked" }, desk);
   await campus.send();
+  await expect(campus.edit("ben", { localPassword: true, password: "for later" }, desk)).rejects.toThrow(
+    "“desk” lacks",
+  );
+  expect(await campus.problems(await preview())).toEqual(outranked);
   await expect(campus.edit("ben", { status: "active", password: "taken over" }, desk)).rejects.toThrow("“desk” lacks");
   expect(await campus.find("uid", "ben")).toBeUndefined();
   await campus.edit("ben", { status: "active", password: "given by root" });

@@ -18,7 +18,7 @@ import type { Transaction } from "../commit/transaction";
 import type { Context, Dependencies } from "../context";
 import { storedSecret } from "../sources/connection";
 import { courierFor, deliver, newEntryId, operationOf } from "./deliver";
-import { type ReachCheck, reachCheck } from "./reach";
+import { mayBeOutranked, type ReachCheck, reachCheck, withdrawnFrom } from "./reach";
 import { countUnsettled, sendWaiting } from "./send";
 
 /** Every other writer waits while a password is being set. */
@@ -75,11 +75,16 @@ export async function settingPassword(
   const changeAndSend = async (transaction: Transaction, writers: Writers) => {
     const setters = await settersOf(transaction, accountId);
     const account = await transaction.account(await change(transaction));
+    // The local password that is set meanwhile would open the account once the entry is back.
+    const isLimited = setters.some((setter) => mayBeOutranked(setter, transaction.site));
+    for (const source of isLimited ? withdrawnFrom(transaction.site, account) : []) {
+      const check = await reachCheck(context, transaction, source, setters);
+      await check(writerFor(writers, source), account, null);
+    }
     const done: string[] = [];
     for (const source of await passwordDirectories(transaction.db, transaction.site, account)) {
       try {
-        const writer = writers.get(versionOf(source)) ?? new Problem("stale", CHANGED_MEANWHILE);
-        if (writer instanceof Problem) throw writer;
+        const writer = writerFor(writers, source);
         const check = await reachCheck(context, transaction, source, setters);
         await sendPassword(transaction, source, { writer, check }, account, password);
         done.push(quote(source.value.name));
@@ -117,6 +122,12 @@ async function settersOf({ db, site, authority }: Transaction, accountId: string
 type Writers = ReadonlyMap<string, DirectoryWriter | Problem>;
 const versionOf = ({ id, revision }: WritableSource) => `${id}@${revision}`;
 const CHANGED_MEANWHILE = "The account or its directory's settings have just changed. Try again.";
+
+function writerFor(writers: Writers, source: WritableSource): DirectoryWriter {
+  const writer = writers.get(versionOf(source)) ?? new Problem("stale", CHANGED_MEANWHILE);
+  if (writer instanceof Problem) throw writer;
+  return writer;
+}
 
 /** Connects before the write lock is taken, so that a server that hangs holds up nobody else. */
 async function withWriters<Result>(
