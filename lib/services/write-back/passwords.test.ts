@@ -1,8 +1,11 @@
-import { expect, test } from "vitest";
+import { once } from "node:events";
+import { type AddressInfo, createServer } from "node:net";
+import { expect, onTestFinished, test } from "vitest";
 import { campusProfile } from "@/e2e/fixtures/campus";
 import { writableCampus } from "@/e2e/fixtures/write-back";
 import { personDn } from "@/e2e/servers/openldap";
 import { importOptionsSchema } from "@/lib/model/import";
+import { withWriteLock } from "../commit/transact";
 import { forgetUnusedPasswords } from "../import/directory-passwords";
 import { prepareImport } from "../import/start";
 import { applyJob } from "../jobs/apply-job";
@@ -215,4 +218,25 @@ test("an import that is stopped before it sends its passwords forgets them, and 
   await importing(campus, "username,password\ncleo,from a file\n");
   expect(await campus.binds(personDn("cleo"), "from a file")).toBe(true);
   await campus.settle();
+});
+
+test("nobody waits for the write lock while a password change tries a server that hangs", async () => {
+  const campus = await writableCampus({});
+  // It lets go of each caller only once another writer has had the lock, so a caller holding it would time out first.
+  const gaveUp: boolean[] = [];
+  const hanging = createServer(async (socket) => {
+    socket.on("error", () => {}).resume();
+    await withWriteLock(campus.root, async () => {});
+    gaveUp.push(socket.readableEnded || socket.destroyed);
+    socket.destroy();
+  }).listen(0, "127.0.0.1");
+  onTestFinished(() => void hanging.close());
+  await once(hanging, "listening");
+  const { url, bindPassword } = campus.directory;
+  const first = `ldap://127.0.0.1:${(hanging.address() as AddressInfo).port}`;
+  await campus.configure({ sources: [{ name: "campus", url: first, failoverUrls: [url], bindPassword }] });
+  await campus.edit("ana", { password: "by the second server" });
+  await withWriteLock(campus.root, async () => {});
+  expect(await campus.binds(personDn("ana"), "by the second server")).toBe(true);
+  expect(new Set(gaveUp)).toEqual(new Set([false]));
 });
