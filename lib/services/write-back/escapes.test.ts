@@ -67,6 +67,7 @@ test("only an administrator unlinks a writable directory, and the entry leaves t
     "only another administrator",
   );
 
+  await expect(unlinkIdentity(ben, { accountId, sourceId })).rejects.toThrow("only another administrator");
   await unlinkIdentity(campus.root, { accountId, sourceId });
   await campus.send();
   expect([await campus.members("active"), await campus.members("lab")]).toEqual([[personDn("ana")], [""]]);
