@@ -26,6 +26,7 @@ export interface ImportRequest extends Pick<ImportOptions, "fileName" | "removeR
   /** How the file was read, for the preview to say. */
   notes: string[];
   statusHeader: string;
+  hasPasswordColumn: boolean;
 }
 
 /** One row of the file, without its password. A column that the file lacks is left out. */

@@ -4,6 +4,7 @@ import {
   FIELD_VALUES_LIMIT,
   type Fields,
   fieldValues,
+  PASSWORD_MINIMUM,
   type Status,
 } from "@/lib/model/account";
 import type { Change, Item } from "@/lib/model/change";
@@ -60,7 +61,7 @@ export class ImportPlanner {
     }
   }
 
-  private read({ line, cells, fault }: ImportRow, password: ImportedPassword): Wanted {
+  private read({ line, cells, fault, hasPassword }: ImportRow, password: ImportedPassword): Wanted {
     const { username = "", email, status } = cells;
     refuseIf(fault ?? nameError("The username", username));
     const firstLine = this.firstLines.get(nameKey(username));
@@ -76,17 +77,27 @@ export class ImportPlanner {
       username,
       email: email || (email === "" && this.request.blanksClear ? null : undefined),
       status: parsedStatus ?? undefined,
-      roles: cells.roles === undefined ? undefined : this.readRoles(cells.roles),
+      roles:
+        cells.roles === undefined
+          ? undefined
+          : this.readRoles(cells.roles, this.request.hasPasswordColumn && !hasPassword),
       fields: this.readFields(cells),
       passwordHash: password && "hash" in password ? password.hash : undefined,
     };
   }
 
-  private readRoles(cell: string): RoleState[] {
+  private readRoles(cell: string, lacksPassword: boolean): RoleState[] {
+    const couldBePassword = lacksPassword && cell.length >= PASSWORD_MINIMUM;
     const names = splitList(cell, (whole) => this.roles.has(nameKey(whole)));
     const roles = names.flatMap((name) => {
       const role = this.roles.get(nameKey(name));
-      if (!role && nameKey(name) !== "authenticated user") refuseIf(`There is no role called ${quote(name)}.`);
+      if (!role && nameKey(name) !== "authenticated user") {
+        refuseIf(
+          couldBePassword
+            ? "The roles cell names a role that does not exist."
+            : `There is no role called ${quote(name)}.`,
+        );
+      }
       return role && role.id !== AUTHENTICATED_ID ? [role] : [];
     });
     return [...new Set(roles)];

@@ -67,12 +67,14 @@ test("a bad row is reported by line and cause, and the others go on", async () =
     "eli,ANA@example.test,,,",
     "fay,,,,short",
     "gus,,,,",
+    "hal,,,slipped-password,",
   ];
   expect((await importFile(site, lines.join("\n"))).problems).toEqual({
     "Line 3": "The username is required.",
     "Line 4: ben": "The e-mail cell is not an e-mail address.",
     "Line 6: cai": "The status cell is not understood. Write active or blocked.",
     "Line 7: dee": "There is no role called “wizard”.",
+    "Line 12: hal": "The roles cell names a role that does not exist.",
     "Line 8: ANA": "This username is already on line 2.",
     "Line 9: eli": "Another account has the address “ANA@example.test”.",
     "Line 10: fay": "A password needs at least 8 characters.",

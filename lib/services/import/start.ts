@@ -90,6 +90,7 @@ export async function prepareImport(context: Context, bytes: Uint8Array, options
     blanksClear,
     notes,
     statusHeader: table.headers[targets.indexOf("status")] ?? "",
+    hasPasswordColumn: targets.includes("password"),
   };
   return {
     request,
