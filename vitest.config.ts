@@ -17,6 +17,8 @@ export default defineConfig(({ mode }) => ({
     // Only there to end a hang: a test may have to fetch or start a real server on a busy machine.
     testTimeout: 120_000,
     hookTimeout: 300_000,
+    // All files share one PostgreSQL, whose connections a worker for each of many cores would use up.
+    maxWorkers: 2,
     // A domain controller listens on fixed ports.
     fileParallelism: mode !== "ad",
   },

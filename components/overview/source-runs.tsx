@@ -39,6 +39,7 @@ export const SourceRuns = ({ sources }: { sources: SourceView[] }) => (
         },
         {
           header: "Next sync",
+          secondary: true,
           cell: (source) =>
             source.nextSyncAt ? (
               <Time at={source.nextSyncAt} />

@@ -6,6 +6,7 @@ import net from "node:net";
 import path from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { promisify } from "node:util";
+import { findFreePort } from "@/lib/db/embedded/port";
 import { isProblem, Problem } from "@/lib/model/errors";
 import { type ConfigOptions, slapdConfig } from "./openldap-config";
 import { ensureOpenLdap, type OpenLdapPrograms } from "./openldap-programs";
@@ -61,14 +62,6 @@ async function load(programs: OpenLdapPrograms, database: string, options: OpenL
   await rename(loading, database);
 }
 
-async function freePort(): Promise<number> {
-  const server = net.createServer().listen(0, HOST);
-  await once(server, "listening");
-  const { port } = server.address() as net.AddressInfo;
-  await once(server.close(), "close");
-  return port;
-}
-
 async function isListening(port: number): Promise<boolean> {
   const socket = net.connect(port, HOST);
   try {
@@ -82,8 +75,8 @@ async function isListening(port: number): Promise<boolean> {
 }
 
 async function serve(programs: OpenLdapPrograms, config: string, options: OpenLdapOptions): Promise<RunningOpenLdap> {
-  const port = options.port ?? (await freePort());
-  const ports = options.tls ? [port, options.ldapsPort ?? (await freePort())] : [port];
+  const port = options.port ?? (await findFreePort());
+  const ports = options.tls ? [port, options.ldapsPort ?? (await findFreePort())] : [port];
   const url = `ldap://${HOST}:${port}`;
   const ldapsUrl = options.tls && `ldaps://${HOST}:${ports[1]}`;
   const slapd = [programs.slapd, "-d", "none", "-f", config, "-h", ldapsUrl ? `${url} ${ldapsUrl}` : url];
