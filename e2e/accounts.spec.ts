@@ -91,7 +91,9 @@ test("a role given until a date shows it in the reader's zone, and lapses then",
   expect((await visitor.request.get("/history")).status()).toBe(403);
 });
 
-test("blocking takes effect on the next request", async ({ newPage }) => {
+test("blocking takes effect on the next request, and the same browser signs in again once it is lifted", async ({
+  newPage,
+}) => {
   const [page, ines] = [await desk.helpdesk(newPage), await signInAs(newPage, "ines")];
   await open(page, `/users/${await desk.id("ines")}`);
   await expect(section(page, "Open sign-ins").getByRole("listitem")).toHaveCount(1);
@@ -99,6 +101,11 @@ test("blocking takes effect on the next request", async ({ newPage }) => {
   await submit(button(page, "Save"));
   await open(ines, "/account");
   await expect(heading(ines)).toHaveText("Sign in");
+
+  await open(page, page.url());
+  await field(page, "Status").selectOption("active");
+  await submit(button(page, "Save"));
+  await signIn(ines, "ines", passwordOf("ines"));
 });
 
 test("deleting a role first shows what depends on it", async ({ newPage }) => {

@@ -1,5 +1,6 @@
 import { cookies } from "next/headers";
 import NextAuth, { CredentialsSignin, type NextAuthConfig, type User } from "next-auth";
+import { decode } from "next-auth/jwt";
 import Credentials from "next-auth/providers/credentials";
 import { log } from "@/lib/config/log";
 import { digest } from "@/lib/crypto/tokens";
@@ -45,10 +46,12 @@ export function cookieSettings(purpose: string) {
   } as const;
 }
 
+const sessionSecret = () => runtime().dependencies.keys.session.toString("base64");
+
 function configure(): NextAuthConfig {
   const { dependencies } = runtime();
   return {
-    secret: dependencies.keys.session.toString("base64"),
+    secret: sessionSecret(),
     trustHost: true,
     session: { strategy: "jwt", maxAge: SESSION_SECONDS },
     cookies: { sessionToken: cookieSettings("session"), callbackUrl: cookieSettings("return") },
@@ -72,7 +75,7 @@ function configure(): NextAuthConfig {
           asUser(() => finishSignIn(dependencies, parse(returnInput, credentials), clientOf(request.headers))),
       }),
     ],
-    callbacks: { session: ({ session, token }) => ({ expires: session.expires, user: { id: token.sub } }) },
+
     // Refused sign-ins are in the history, and an unreadable cookie only means signed out.
     logger: {
       error: (err) =>
@@ -93,9 +96,12 @@ const decrypted = new Map<string, string>();
 const DECRYPTED_LIMIT = 10_000;
 
 export async function sessionIdFromCookie(): Promise<string | undefined> {
-  const token = (await cookies()).get(cookieSettings("session").name)?.value;
+  const { name } = cookieSettings("session");
+  const token = (await cookies()).get(name)?.value;
   if (!token) return undefined;
-  const sessionId = decrypted.get(token) ?? (await nextAuth.auth())?.user?.id;
+  // Not `auth()`: it reads the request's header, which during a sign-in still holds the cookie being replaced.
+  const sessionId =
+    decrypted.get(token) ?? (await decode({ token, secret: sessionSecret(), salt: name }).catch(() => null))?.sub;
   if (decrypted.size >= DECRYPTED_LIMIT) decrypted.clear();
   if (sessionId) decrypted.set(token, sessionId);
   return sessionId;
