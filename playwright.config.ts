@@ -11,7 +11,8 @@ const selection = process.env.TEST_AD ? { testMatch: AD_SPECS } : { testMatch: "
 export default defineConfig({
   testDir: "e2e",
   ...selection,
-  workers: 1,
+  // Each file has servers of its own, and spends much of its time waiting for them.
+  workers: process.env.TEST_AD ? 1 : 2,
   retries: 0,
   forbidOnly: Boolean(process.env.CI),
   reporter: "list",
