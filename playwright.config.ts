@@ -11,8 +11,7 @@ const selection = process.env.TEST_AD ? { testMatch: AD_SPECS } : { testMatch: "
 export default defineConfig({
   testDir: "e2e",
   ...selection,
-  // Each file has servers of its own, and spends much of its time waiting for them.
-  workers: process.env.TEST_AD ? 1 : 2,
+  workers: 1,
   retries: 0,
   forbidOnly: Boolean(process.env.CI),
   reporter: "list",

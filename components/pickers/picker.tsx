@@ -96,6 +96,7 @@ function Options({ list, extra = [], onPick }: Omit<PickerProps, "children">) {
       </div>
       <Command.List
         label={NOUNS[list]}
+        aria-busy={behind && !error}
         className="max-h-[min(18rem,var(--radix-popover-content-available-height)-4.5rem)] overflow-y-auto p-1"
       >
         {shown.map((option) => (

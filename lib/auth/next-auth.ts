@@ -1,4 +1,4 @@
-import { cookies } from "next/headers";
+import { headers } from "next/headers";
 import NextAuth, { CredentialsSignin, type NextAuthConfig, type User } from "next-auth";
 import { decode } from "next-auth/jwt";
 import Credentials from "next-auth/providers/credentials";
@@ -97,9 +97,13 @@ const DECRYPTED_LIMIT = 10_000;
 
 export async function sessionIdFromCookie(): Promise<string | undefined> {
   const { name } = cookieSettings("session");
-  const token = (await cookies()).get(name)?.value;
+  // As sent, not `cookies()`: a page drawn during a sign-in would see the new session without its shared cookie.
+  const sent = (await headers()).get("cookie")?.split(";") ?? [];
+  const token = sent
+    .map((pair) => pair.trim())
+    .find((pair) => pair.startsWith(`${name}=`))
+    ?.slice(name.length + 1);
   if (!token) return undefined;
-  // Not `auth()`: it reads the request's header, which during a sign-in still holds the cookie being replaced.
   const sessionId =
     decrypted.get(token) ?? (await decode({ token, secret: sessionSecret(), salt: name }).catch(() => null))?.sub;
   if (decrypted.size >= DECRYPTED_LIMIT) decrypted.clear();
