@@ -1,4 +1,3 @@
-import { headers } from "next/headers";
 import NextAuth, { CredentialsSignin, type NextAuthConfig, type User } from "next-auth";
 import { decode } from "next-auth/jwt";
 import Credentials from "next-auth/providers/credentials";
@@ -11,6 +10,7 @@ import { signInWithPassword } from "@/lib/services/sign-in/password";
 import { type Client, SESSION_SECONDS } from "@/lib/services/sign-in/sessions";
 import { finishSignIn } from "@/lib/services/sign-in/sign-on";
 import { returnInput } from "@/lib/services/sign-in/trip";
+import { cookiesSent } from "./cookies-sent";
 import { runtime } from "./runtime";
 import { sessionFromSibling, shareWithSiblings } from "./shared-cookie";
 
@@ -97,12 +97,8 @@ const DECRYPTED_LIMIT = 10_000;
 
 export async function sessionIdFromCookie(): Promise<string | undefined> {
   const { name } = cookieSettings("session");
-  // As sent, not `cookies()`: a page drawn during a sign-in would see the new session without its shared cookie.
-  const sent = (await headers()).get("cookie")?.split(";") ?? [];
-  const token = sent
-    .map((pair) => pair.trim())
-    .find((pair) => pair.startsWith(`${name}=`))
-    ?.slice(name.length + 1);
+  // A page drawn during a sign-in must not see the new session without its shared cookie.
+  const token = (await cookiesSent()).find((cookie) => cookie.name === name)?.value;
   if (!token) return undefined;
   const sessionId =
     decrypted.get(token) ?? (await decode({ token, secret: sessionSecret(), salt: name }).catch(() => null))?.sub;

@@ -1,4 +1,4 @@
-import { cookies, headers } from "next/headers";
+import { cookies } from "next/headers";
 import { isProblem, Problem } from "@/lib/model/errors";
 import { SHARED_KEY_VARIABLE } from "@/lib/model/shared-sign-on";
 import { type Hosting, loadArrangement } from "@/lib/services/shared-sign-on/arrangement";
@@ -6,6 +6,7 @@ import { retireCookie } from "@/lib/services/shared-sign-on/end";
 import { redeemCookie } from "@/lib/services/shared-sign-on/redeem";
 import { shareSession } from "@/lib/services/shared-sign-on/share";
 import type { Client } from "@/lib/services/sign-in/sessions";
+import { cookiesSent } from "./cookies-sent";
 import { runtime } from "./runtime";
 
 export const hosting = (): Hosting => ({
@@ -28,11 +29,8 @@ async function sharedCookie() {
 
 export const bringsSharedCookie = async (): Promise<boolean> => Boolean((await sharedCookie())?.text);
 
-/** From the header, because `cookies()` also has those that this request has just set. */
-export async function cookieValuesSent(): Promise<string[]> {
-  const pairs = (await headers()).get("cookie")?.split(";") ?? [];
-  return pairs.filter((pair) => pair.includes("roleward-shared-")).map((pair) => pair.replace(/^[^=]*=/, "").trim());
-}
+export const cookieValuesSent = async (): Promise<string[]> =>
+  (await cookiesSent()).filter(({ name }) => name.includes("roleward-shared-")).map(({ value }) => value);
 
 export async function shareWithSiblings(sessionId: string): Promise<string> {
   const cookie = await sharedCookie();

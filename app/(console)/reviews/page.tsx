@@ -1,9 +1,8 @@
 import { ClipboardCheck } from "lucide-react";
-import { VersionStateBadge } from "@/components/profiles/version-state";
+import { STATE_AND_AUTHOR } from "@/components/profiles/version-columns";
 import { DataTable, RowTitle } from "@/components/table/data-table";
 import { ButtonLink } from "@/components/ui/button";
 import { EmptyState, Page } from "@/components/ui/layout";
-import { Time } from "@/components/ui/time";
 import { consolePage } from "@/lib/auth/page";
 import { listQuerySchema } from "@/lib/model/listing";
 import { listReviews, type VersionView } from "@/lib/services/profiles/list";
@@ -46,16 +45,7 @@ export default consolePage(["view-console"], async ({ context, search, actor, ca
               <RowTitle href={`/profiles/${profile.id}`} name={profile.name} below={`Version ${number}`} />
             ),
           },
-          { header: "State", cell: (version) => <VersionStateBadge state={version.state} /> },
-          {
-            header: "Written",
-            secondary: true,
-            cell: (version) => (
-              <span className="text-muted">
-                <bdi className="text-ink">{version.authorName}</bdi>, <Time at={version.createdAt} />
-              </span>
-            ),
-          },
+          ...STATE_AND_AUTHOR,
           { header: "Next", cell: nextStep },
         ]}
       />

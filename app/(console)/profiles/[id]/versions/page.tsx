@@ -1,12 +1,11 @@
 import { z } from "zod";
 import { VersionChanges } from "@/components/profiles/version-changes";
-import { VersionStateBadge } from "@/components/profiles/version-state";
+import { STATE_AND_AUTHOR } from "@/components/profiles/version-columns";
 import { Dash, DataTable } from "@/components/table/data-table";
 import { SelectFilter } from "@/components/table/filters";
 import { ActionButton } from "@/components/ui/action-button";
 import { Section } from "@/components/ui/layout";
 import { Link } from "@/components/ui/link";
-import { Time } from "@/components/ui/time";
 import { restoreVersionAction } from "@/lib/actions/profiles";
 import { consolePage } from "@/lib/auth/page";
 import { listQuerySchema, optional } from "@/lib/model/listing";
@@ -51,16 +50,7 @@ export default consolePage(["view-console"], async ({ context, id, search }) => 
               </Link>
             ),
           },
-          { header: "State", cell: (version) => <VersionStateBadge state={version.state} /> },
-          {
-            header: "Written",
-            secondary: true,
-            cell: (version) => (
-              <span className="text-muted">
-                <bdi className="text-ink">{version.authorName}</bdi>, <Time at={version.createdAt} />
-              </span>
-            ),
-          },
+          ...STATE_AND_AUTHOR,
           {
             header: "Review",
             secondary: true,
