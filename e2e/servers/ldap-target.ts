@@ -1,4 +1,5 @@
 import type { LdapTarget } from "@/lib/ldap/connect";
+import { type ReadOptions, readDirectory } from "@/lib/ldap/read-directory";
 import { type LdapSettingsInput, ldapSettingsSchema } from "@/lib/model/ldap-settings";
 
 export type TargetChanges = Partial<Omit<LdapSettingsInput, "users">> & {
@@ -14,4 +15,10 @@ export function targetOf(
   const users = { ...server.settings.users, ...changes.users };
   const groups = { ...server.settings.groups, ...changes.groups };
   return { settings: ldapSettingsSchema.parse({ ...server.settings, ...changes, users, groups }), bindPassword };
+}
+
+/** A reading with its people in a list. */
+export async function readWhole(target: LdapTarget, options: ReadOptions) {
+  const reading = await readDirectory(target, options);
+  return { ...reading, people: [...reading.people] };
 }

@@ -1,6 +1,6 @@
 import { Command, CommanderError, Option } from "commander";
-import { keepHeapTight } from "@/lib/config/heap";
 import { log } from "@/lib/config/log";
+import { tuneForJobs } from "@/lib/config/v8";
 import { STATUSES } from "@/lib/model/account";
 import { isProblem } from "@/lib/model/errors";
 import { EXPORT_FORMATS } from "@/lib/model/history";
@@ -19,7 +19,7 @@ import { sync } from "./commands/sync";
 import { usersList } from "./commands/users";
 import { answer, EXIT, note } from "./output";
 
-keepHeapTight();
+tuneForJobs();
 
 const program = new Command("roleward")
   .description("Decides who holds which role, and who may change whose account.")

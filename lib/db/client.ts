@@ -20,10 +20,11 @@ export interface Database {
 const fresh = {
   opening: new AsyncLocalStorage<{ connection?: PoolClient }>(),
   connections: new WeakMap<Db, PoolClient>(),
+  pools: new WeakMap<Db, Pool>(),
 };
 const shared = globalThis as { rolewardConnections?: typeof fresh };
 shared.rolewardConnections ??= fresh;
-const { opening, connections } = shared.rolewardConnections;
+const { opening, connections, pools } = shared.rolewardConnections;
 
 type Callback = Parameters<Pool["connect"]>[0];
 
@@ -63,6 +64,18 @@ export function connectionOf(db: Db): PoolClient {
   return connection;
 }
 
+/** One row of texts, straight from the driver where it can be reached: Prisma is slow to pass on a large parameter. */
+export async function queryTexts<Column extends string>(
+  db: Db,
+  query: Prisma.Sql,
+): Promise<Record<Column, string | null>> {
+  type Row = Record<Column, string | null>;
+  const driver = connections.get(db) ?? pools.get(db);
+  const rows = driver ? (await driver.query<Row>(query.text, query.values)).rows : await db.$queryRaw<Row[]>(query);
+  if (!rows[0]) throw new Error("The query gave no row.");
+  return rows[0];
+}
+
 export function connect(url: string): Database {
   // Times cross the driver as text without a zone, so the server's own zone must not apply.
   const pool = new WatchedPool({
@@ -75,6 +88,7 @@ export function connect(url: string): Database {
   const dropped = (error: Error) => log.debug({ cause: error.message }, "A database connection was lost");
   pool.on("error", dropped).on("connect", (client) => client.on("error", dropped));
   const db = new PrismaClient({ adapter: new PrismaPg(pool) });
+  pools.set(db, pool);
   return {
     db,
     pool,

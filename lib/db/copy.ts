@@ -1,8 +1,8 @@
-import { escapeLiteral, type Pool, Query } from "pg";
+import { Query } from "pg";
 import { connectionOf, type Db } from "./client";
 
 // COPY's text format: a line for each row, tabs between values, \N for null. It is several times quicker than
-// any statement with parameters, and the database works on one piece while the next is being made.
+// any statement with parameters.
 
 export const NULL = "\\N";
 
@@ -26,71 +26,62 @@ export const textOrNull = (value = NULL): string | null => (value === NULL ? nul
 interface CopyConnection {
   sendCopyFromChunk(chunk: Buffer): void;
   endCopyFrom(): void;
-  sendCopyFail(message: string): void;
+  query(text: string): void;
 }
 
-export const pieceOf = (lines: readonly string[]): Buffer => Buffer.from(`${lines.join("\n")}\n`);
+const PIECE = 64 * 1024;
+const MAX_BYTES_A_CHARACTER = 3;
+const LINE_END = 0x0a;
+
+/** Lines on their way to COPY, as bytes. */
+export class CopyRows {
+  private readonly full: Buffer[] = [];
+  private piece = Buffer.alloc(0);
+  private used = 0;
+
+  add(line: string | Uint8Array): void {
+    const most = (typeof line === "string" ? line.length * MAX_BYTES_A_CHARACTER : line.length) + 1;
+    if (this.used + most > this.piece.length) {
+      if (this.used > 0) this.full.push(this.piece.subarray(0, this.used));
+      // The first is no larger than need be, since most changes come one at a time.
+      this.piece = Buffer.allocUnsafe(this.used > 0 ? Math.max(most, PIECE) : most);
+      this.used = 0;
+    }
+    if (typeof line === "string") this.used += this.piece.write(line, this.used);
+    else {
+      this.piece.set(line, this.used);
+      this.used += line.length;
+    }
+    this.piece[this.used++] = LINE_END;
+  }
+
+  get pieces(): Buffer[] {
+    return [...this.full, this.piece.subarray(0, this.used)];
+  }
+}
 
 /** Adds rows within `db`'s transaction. `target` is a table with its columns, written in code. */
-export function copyPieces(db: Db, target: string, pieces: Iterable<Buffer>): Promise<void> {
+export function copyRows(db: Db, target: string, rows: CopyRows): Promise<void> {
   return new Promise((resolve, reject) => {
-    const handleCopyInResponse = (connection: CopyConnection) => {
-      try {
-        for (const piece of pieces) connection.sendCopyFromChunk(piece);
-        connection.endCopyFrom();
-      } catch (error) {
-        connection.sendCopyFail(String(error));
-      }
+    const submit = (connection: CopyConnection) => {
+      connection.query(`COPY ${target} FROM STDIN`);
+      // Not waiting to be asked lets the server go on while this process is busy. After an error it drops the rows.
+      for (const piece of rows.pieces) connection.sendCopyFromChunk(piece);
+      connection.endCopyFrom();
     };
-    const query = new Query(`COPY ${target} FROM STDIN`, (error) => (error ? reject(error) : resolve()));
-    connectionOf(db).query(Object.assign(query, { handleCopyInResponse }));
+    const query = new Query("", (error) => (error ? reject(error) : resolve()));
+    connectionOf(db).query(Object.assign(query, { submit, handleCopyInResponse() {} }));
   });
 }
-
-const ROWS_A_PIECE = 100;
 
 export async function copyInto<Row>(
   db: Db,
   target: string,
   rows: readonly Row[],
-  lineOf: (row: Row) => string,
+  cellsOf: (row: Row) => (string | null | undefined)[],
 ): Promise<void> {
-  function* pieces() {
-    for (let start = 0; start < rows.length; start += ROWS_A_PIECE)
-      yield pieceOf(rows.slice(start, start + ROWS_A_PIECE).map(lineOf));
-  }
-  if (rows.length > 0) await copyPieces(db, target, pieces());
+  if (rows.length === 0) return;
+  const lines = new CopyRows();
+  for (const row of rows) lines.add(cellsOf(row).map(cell).join("\t"));
+  await copyRows(db, target, lines);
 }
-
-/** COPY takes no parameters, so an id has to be written into its query. */
-export const uuidLiteral = (id: string): string => `${escapeLiteral(id)}::uuid`;
-
-const BLOCK = 256 * 1024;
-
-/** The rows of a query as blocks of whole lines. They stay as bytes, outside the heap, until `linesOf` reads them. */
-export async function copyOut(pool: Pool, query: string): Promise<Buffer[]> {
-  const client = await pool.connect();
-  const blocks: Buffer[] = [];
-  let block = Buffer.allocUnsafe(BLOCK);
-  let used = 0;
-  const handleCopyData = ({ chunk }: { chunk: Buffer }) => {
-    if (used + chunk.length > block.length) {
-      blocks.push(block.subarray(0, used));
-      [block, used] = [Buffer.allocUnsafe(Math.max(BLOCK, chunk.length)), 0];
-    }
-    block.set(chunk, used);
-    used += chunk.length;
-  };
-  try {
-    await new Promise<void>((resolve, reject) => {
-      const copy = new Query(`COPY (${query}) TO STDOUT`, (error) => (error ? reject(error) : resolve()));
-      client.query(Object.assign(copy, { handleCopyData }));
-    });
-  } finally {
-    client.release();
-  }
-  return [...blocks, block.subarray(0, used)];
-}
-
-export const linesOf = (block: Buffer): string[] =>
-  block.length === 0 ? [] : block.toString("utf8", 0, block.length - 1).split("\n");

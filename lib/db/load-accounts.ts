@@ -6,9 +6,13 @@ type Row = Omit<AccountState, "isRoot"> & { isRoot: boolean };
 
 /** Accounts with all that the rules need. `picked` is a query over `account` that chooses and orders them. */
 export async function loadAccountsFrom(db: Db, picked: Sql): Promise<AccountState[]> {
-  // One JSON text for the lot: decoding row by row in the client costs several times as much.
-  const [result] = await db.$queryRaw<{ accounts: string | null }[]>`
-    SELECT json_agg(r)::text AS accounts FROM (
+  const [row] = await db.$queryRaw<{ accounts: string | null }[]>`SELECT ${accountsJson(picked)} AS accounts`;
+  return parseAccounts(row?.accounts);
+}
+
+/** One JSON text for the lot: decoding row by row in the client costs several times as much. */
+export const accountsJson = (picked: Sql): Sql => sql`(
+    SELECT json_agg(r)::text FROM (
       SELECT a.id, a.username, a.email, a.status, a.blocked_by AS "blockedBy", a.local_password AS "localPassword",
         a.is_root AS "isRoot", a.fields,
         (SELECT cells FROM user_protection WHERE account_id = a.id) AS protection,
@@ -21,14 +25,19 @@ export async function loadAccountsFrom(db: Db, picked: Sql): Promise<AccountStat
           SELECT source_id AS "sourceId", external_id AS "externalId", name, state,
             created_account AS "createdAccount", fingerprint
           FROM identity WHERE account_id = a.id ORDER BY source_id) i) AS identities
-      FROM (${picked}) a) r`;
-  const rows: Row[] = JSON.parse(result?.accounts ?? "[]");
+      FROM (${picked}) a) r)`;
+
+export function parseAccounts(json: string | null | undefined): AccountState[] {
+  const rows: Row[] = JSON.parse(json ?? "[]");
   return rows.map(({ isRoot, ...account }) => (isRoot ? { ...account, isRoot } : account));
 }
 
+export const accountsWithIds = (ids: Iterable<string>): Sql =>
+  sql`SELECT * FROM account WHERE id IN ${listOf(ids, "uuid")}`;
+
 export async function loadAccounts(db: Db, ids: Iterable<string>): Promise<AccountState[]> {
   const list = [...ids];
-  return list.length === 0 ? [] : loadAccountsFrom(db, sql`SELECT * FROM account WHERE id IN ${listOf(list, "uuid")}`);
+  return list.length === 0 ? [] : loadAccountsFrom(db, accountsWithIds(list));
 }
 
 export const loadAccount = async (db: Db, id: string): Promise<AccountState | undefined> =>
@@ -59,8 +68,14 @@ export async function loadHolders(
 ): Promise<Map<string, string>> {
   const list = [...keys];
   if (list.length === 0) return new Map();
-  const column = name === "username" ? sql`username_key` : sql`email_key`;
-  const rows = await db.$queryRaw<{ key: string; id: string }[]>`
-    SELECT ${column} AS key, id::text FROM account WHERE ${column} IN ${listOf(list, "text")}`;
-  return new Map(rows.map((row) => [row.key, row.id]));
+  const [row] = await db.$queryRaw<{ holders: string | null }[]>`SELECT ${holdersJson(name, list)} AS holders`;
+  return parsePairs(row?.holders);
 }
+
+export function holdersJson(name: "username" | "email", keys: readonly string[]): Sql {
+  const column = name === "username" ? sql`username_key` : sql`email_key`;
+  return sql`(SELECT json_agg(json_build_array(${column}, id))::text FROM account WHERE ${column} IN ${listOf(keys, "text")})`;
+}
+
+/** A JSON list of keys with their values. */
+export const parsePairs = <Value>(json: string | null | undefined) => new Map<string, Value>(JSON.parse(json ?? "[]"));

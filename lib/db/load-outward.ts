@@ -28,7 +28,7 @@ export async function loadOutwardFacts(
   const keyOf = (sourceId: string, dn: string) => pairKey(sourceId, dnKey(dn) ?? dn);
   let relatives: Map<string, string[]> | undefined;
 
-  const reach = remembering((sourceId, group) => {
+  const reach = rememberingByGroup((sourceId, group) => {
     relatives ??= new Map(related.map((row) => [keyOf(row.sourceId, row.dn), [...row.formerDns, ...row.parents]]));
     const reached = new Set([group]);
     for (const dn of reached) for (const other of relatives.get(keyOf(sourceId, dn)) ?? []) reached.add(other);
@@ -37,11 +37,11 @@ export async function loadOutwardFacts(
   return {
     coming: new Map(coming.map((row) => [pairKey(row.source, row.account), true])),
     reach,
-    rolesVia: remembering((sourceId, group) => rolesGivenFor(site, sourceId, reach(sourceId, group))),
+    rolesVia: rememberingByGroup((sourceId, group) => rolesGivenFor(site, sourceId, reach(sourceId, group))),
   };
 }
 
-function remembering<Value>(find: (sourceId: string, group: string) => Value) {
+function rememberingByGroup<Value>(find: (sourceId: string, group: string) => Value) {
   const known = new Map<string, Value>();
   return (sourceId: string, group: string): Value => {
     const value = known.get(pairKey(sourceId, group)) ?? find(sourceId, group);

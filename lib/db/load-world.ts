@@ -1,20 +1,20 @@
-import { type Change, type ConflictValue, isAccountChange } from "@/lib/model/change";
+import { type Change, type ConflictValue, type Item, isAccountChange } from "@/lib/model/change";
 import { nameKey } from "@/lib/model/names";
 import { isGroupWrite, isOutward } from "@/lib/model/outward";
 import { writeBackOf } from "@/lib/model/source";
 import { pairKey, type Site, type World } from "@/lib/model/world";
-import type { Db } from "./client";
-import { loadAccounts, loadHolders } from "./load-accounts";
+import { type Db, queryTexts } from "./client";
+import { accountsJson, accountsWithIds, holdersJson, parseAccounts, parsePairs } from "./load-accounts";
 import { loadOutwardFacts } from "./load-outward";
-import { recordset } from "./sql";
+import { recordset, type Sql, sql } from "./sql";
 
 interface Pair {
   source: string;
   external: string;
 }
 
-/** Loads exactly the facts that the rule engine will ask about these changes. The world shares the site's maps. */
-export async function loadWorld(db: Db, site: Site, changes: readonly Change[]): Promise<World> {
+/** Loads exactly the facts that the rule engine will ask about these items. The world shares the site's maps. */
+export async function loadWorld(db: Db, site: Site, items: readonly Item[]): Promise<World> {
   const accountIds = new Set<string>();
   const usernames: string[] = [];
   const emails: string[] = [];
@@ -25,6 +25,8 @@ export async function loadWorld(db: Db, site: Site, changes: readonly Change[]):
   const linkedRoles = new Map<string, string[]>();
   let turningWritable = false;
 
+  const changes: Change[] = [];
+  for (const item of items) if (!item.refused) for (const change of item.changes) changes.push(change);
   for (const change of changes) {
     const { id } = change.target;
     if (isAccountChange(change) || (isOutward(change) && !isGroupWrite(change))) accountIds.add(id);
@@ -63,12 +65,23 @@ export async function loadWorld(db: Db, site: Site, changes: readonly Change[]):
     }
   }
 
+  // One statement, since a job asks this for every batch and has nothing else to do meanwhile.
+  const none = sql`NULL::text`;
+  const facts = await queryTexts<"accounts" | "usernames" | "emails" | "links">(
+    db,
+    sql`
+    SELECT ${accountIds.size > 0 ? accountsJson(accountsWithIds(accountIds)) : none} AS accounts,
+      ${usernames.length > 0 ? holdersJson("username", usernames) : none} AS usernames,
+      ${emails.length > 0 ? holdersJson("email", emails) : none} AS emails,
+      ${links.length > 0 ? linksJson(links) : none} AS links`,
+  );
+  const linked: [source: string, external: string, account: string][] = JSON.parse(facts.links ?? "[]");
   return {
     ...site,
-    accounts: new Map((await loadAccounts(db, accountIds)).map((account) => [account.id, account])),
-    usernames: await loadHolders(db, "username", usernames),
-    emails: await loadHolders(db, "email", emails),
-    linkedIdentities: await loadLinks(db, links),
+    accounts: new Map(parseAccounts(facts.accounts).map((account) => [account.id, account])),
+    usernames: parsePairs(facts.usernames),
+    emails: parsePairs(facts.emails),
+    linkedIdentities: new Map(linked.map(([source, external, account]) => [pairKey(source, external), account])),
     conflicts: await loadConflicts(db, conflicts),
     rolesWithFromMatchGrants,
     dependants,
@@ -84,15 +97,11 @@ async function loadLinkedRoles(db: Db, sourceId: string): Promise<string[]> {
   return rows.map((row) => row.id);
 }
 
-async function loadLinks(db: Db, pairs: Pair[]): Promise<Map<string, string>> {
-  if (pairs.length === 0) return new Map();
-  // LIMIT keeps this one index probe per pair even while a first sync has outgrown the table's statistics.
-  const rows = await db.$queryRaw<(Pair & { account: string })[]>`
-    SELECT r.source::text, r.external, i.account_id::text AS account
-    FROM ${recordset(pairs, "source uuid, external text")},
-      LATERAL (SELECT account_id FROM identity WHERE source_id = r.source AND external_id = r.external LIMIT 1) i`;
-  return new Map(rows.map((row) => [pairKey(row.source, row.external), row.account]));
-}
+// LIMIT keeps this one index probe per pair even while a first sync has outgrown the table's statistics.
+const linksJson = (pairs: Pair[]): Sql => sql`(
+  SELECT json_agg(json_build_array(r.source, r.external, i.account_id))::text
+  FROM ${recordset(pairs, "source uuid, external text")},
+    LATERAL (SELECT account_id FROM identity WHERE source_id = r.source AND external_id = r.external LIMIT 1) i)`;
 
 async function loadConflicts(db: Db, pairs: Pair[]): Promise<Map<string, ConflictValue>> {
   if (pairs.length === 0) return new Map();

@@ -1,11 +1,13 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { newSite } from "@/e2e/fixtures/site";
 import { newId } from "@/lib/crypto/tokens";
 import { SYSTEM } from "@/lib/model/actor";
 import { transact } from "@/lib/services/commit/transact";
 import { verifyHistory } from "@/lib/services/history/verify";
 import { loadAccounts } from "./load-accounts";
-import { scanLinkedAccounts, scanNames } from "./scan-accounts";
+import { scanLinkedAccounts } from "./scan-accounts";
+import { scanNames } from "./scan-names";
+import { openSnapshot } from "./snapshot";
 
 const AWKWARD = [
   "\\N",
@@ -78,7 +80,11 @@ test("text that means something to COPY is written, scanned and hashed as text",
   });
   await transact({ ...site.root, actor: SYSTEM }, "signed-in", (transaction) => transaction.commit(changes));
 
-  const scanned = [...(await scanLinkedAccounts(site.root.pool, sources[1].id, { seen: true }))].flat();
+  const scanned = [];
+  const snapshot = await openSnapshot(site.root.pool);
+  onTestFinished(snapshot.close);
+  for await (const page of scanLinkedAccounts(snapshot, sources[1].id, { seen: true, stretch: 2 }))
+    scanned.push(...page);
   expect(scanned.map(({ account }) => account)).toEqual(
     (await loadAccounts(site.db, ids)).sort((a, b) => (a.id < b.id ? -1 : 1)),
   );
@@ -90,7 +96,7 @@ test("text that means something to COPY is written, scanned and hashed as text",
       person.groups[0],
     ]),
   ).toEqual(AWKWARD.map((text) => Array(4).fill(text)));
-  const { usernames, emails } = await scanNames(site.root.pool);
+  const { usernames, emails } = await scanNames(snapshot);
   expect([usernames().get("\\n3"), emails().get("a\\2@example.test"), emails().size]).toEqual([ids[3], ids[2], 5]);
   expect((await verifyHistory(site.root)).ok).toBe(true);
 });

@@ -1,9 +1,12 @@
-import type { Pool } from "pg";
+import type { PoolClient } from "pg";
 import type { Status } from "@/lib/model/account";
+import { batchesOf } from "@/lib/model/batches";
 import type { IdentityState } from "@/lib/model/change";
 import type { SourcePerson } from "@/lib/model/directory";
 import type { AccountState, GrantState, LinkedIdentity } from "@/lib/model/world";
-import { copyOut, linesOf, NULL, textOf, textOrNull, uuidLiteral } from "./copy";
+import { NULL, textOf, textOrNull } from "./copy";
+import { copyOut, type Lines, uuidLiteral } from "./copy-out";
+import type { Snapshot } from "./snapshot";
 import { isoTime, sql } from "./sql";
 
 export interface Linked {
@@ -13,98 +16,143 @@ export interface Linked {
   person: SourcePerson | undefined;
 }
 
-const PAGE = 1000;
+/** Few enough that a page is garbage before the collector would have to move it. */
+const PAGE = 250;
 const UUID_LENGTH = 36;
-const IDENTITY = "i.source_id, i.external_id, i.name, i.state, i.created_account, i.fingerprint";
+const IDENTITY = "i.external_id, i.name, i.state, i.created_account, i.fingerprint";
+
+/** Accounts to a fetch. The database works on the next stretch while one is in use. */
+const STRETCH = 5000;
 
 /**
  * Every account linked to a source, as `loadAccounts` would give it, for work that must look at all of them.
- * All is fetched at once and decoded a page at a time. With `seen`, only those the source still lists, with what it said.
+ * With `seen`, only those that the source still lists, with what it said of them.
  */
-export async function scanLinkedAccounts(
-  pool: Pool,
+export async function* scanLinkedAccounts(
+  { client }: Snapshot,
   sourceId: string,
-  { seen = false } = {},
-): Promise<Generator<Linked[]>> {
-  const source = uuidLiteral(sourceId);
-  const linked = `account_id IN (SELECT account_id FROM identity WHERE source_id = ${source})`;
-  // Grants and accounts are read a moment apart. Whatever is planned from a mixed picture is found stale when judged.
-  const [grantBlocks, otherBlocks, accountBlocks] = await Promise.all([
-    copyOut(
-      pool,
-      `SELECT account_id, role_id, origin, granted_by, row, matched, from_match, ${isoTime(sql`expires_at`).text} FROM role_grant WHERE ${linked}`,
-    ),
-    copyOut(pool, `SELECT account_id, ${IDENTITY} FROM identity i WHERE source_id <> ${source} AND ${linked}`),
-    copyOut(
-      pool,
-      `SELECT ${IDENTITY}, a.id, a.username, a.email, a.status, a.blocked_by, a.local_password, a.is_root, a.fields, p.cells, b.cells
-      ${seen ? ", i.person" : ""}
-    FROM identity i JOIN account a ON a.id = i.account_id
-      LEFT JOIN user_protection p ON p.account_id = a.id LEFT JOIN user_bypass b ON b.account_id = a.id
-    WHERE i.source_id = ${source} ${seen ? "AND i.state = 'present'" : ""} ORDER BY i.account_id`,
-    ),
-  ]);
-  return decode(accountBlocks, grantBlocks, otherBlocks);
+  { seen = false, stretch = STRETCH } = {},
+): AsyncGenerator<Linked[]> {
+  const fetchAfter = (id?: string) => {
+    const coming = fetchStretch(client, { sourceId, seen, stretch }, id);
+    // Its failure is met below, or is of no interest because the caller has stopped reading.
+    coming.catch(() => {});
+    return coming;
+  };
+  let coming: Promise<Stretch> | null = fetchAfter();
+  try {
+    while (coming) {
+      const { linked, lastId }: Stretch = await coming;
+      coming = lastId ? fetchAfter(lastId) : null;
+      yield* batchesOf(linked, PAGE);
+    }
+  } finally {
+    await coming?.catch(() => {});
+  }
 }
 
-function* decode(accountBlocks: Buffer[], grantBlocks: Buffer[], otherBlocks: Buffer[]): Generator<Linked[]> {
-  const grants = byAccount(grantBlocks, readGrant);
-  const others = byAccount(otherBlocks, readIdentity);
-  let page: Linked[] = [];
-  for (let block = accountBlocks.shift(); block; block = accountBlocks.shift()) {
-    for (const line of linesOf(block)) {
-      const cells = line.split("\t");
-      const identity = readIdentity(cells);
-      const id = cells[6] ?? "";
-      const elsewhere = others.get(id);
-      const account: AccountState = {
-        id,
-        username: textOf(cells[7]),
-        email: textOrNull(cells[8]),
-        status: cells[9] as Status,
-        blockedBy: textOrNull(cells[10]),
-        localPassword: cells[11] === "t",
-        fields: cells[13] === "{}" ? {} : json(cells[13]),
-        protection: json(cells[14]),
-        bypass: json(cells[15]),
-        grants: grants.get(id) ?? [],
-        identities: elsewhere
-          ? [identity, ...elsewhere].sort((a, b) => (a.sourceId < b.sourceId ? -1 : 1))
-          : [identity],
-      };
-      if (cells[12] === "t") account.isRoot = true;
-      if (page.push({ account, identity, person: json(cells[16]) ?? undefined }) < PAGE) continue;
-      yield page;
-      page = [];
-    }
+interface Stretch {
+  linked: Iterable<Linked>;
+  /** Absent in the last stretch. */
+  lastId: string | undefined;
+}
+
+async function fetchStretch(
+  client: PoolClient,
+  { sourceId, seen, stretch }: { sourceId: string; seen: boolean; stretch: number },
+  afterId: string | undefined,
+): Promise<Stretch> {
+  const source = uuidLiteral(sourceId);
+  const own = `source_id = ${source} ${seen ? "AND state = 'present'" : ""}`;
+  const from = (column: string) => (afterId ? `${column} > ${uuidLiteral(afterId)}` : "true");
+  const { rows } = await client.query<{ id: string }>(
+    `SELECT account_id AS id FROM identity WHERE source_id = ${source} AND ${from("account_id")}
+    ORDER BY account_id OFFSET ${stretch - 1} LIMIT 1`,
+  );
+  const lastId = rows[0]?.id;
+  const within = (column: string) => `${from(column)} AND ${lastId ? `${column} <= ${uuidLiteral(lastId)}` : "true"}`;
+  const range = within("account_id");
+  const linked = `${range} AND account_id IN (SELECT account_id FROM identity WHERE source_id = ${source} AND ${range})`;
+
+  const grants = await copyOut(
+    client,
+    `SELECT account_id, role_id, origin, granted_by, row, matched, from_match, ${isoTime(sql`expires_at`).text}
+    FROM role_grant WHERE ${linked} ORDER BY account_id`,
+  );
+  const elsewhere = await copyOut(
+    client,
+    `SELECT account_id, ${IDENTITY}, source_id FROM identity i WHERE source_id <> ${source} AND ${linked} ORDER BY account_id`,
+  );
+  const accounts = await copyOut(
+    client,
+    `SELECT ${IDENTITY}, a.id, a.username, a.email, a.status, a.blocked_by, a.local_password, a.is_root, a.fields, p.cells, b.cells
+      ${seen ? ", i.person" : ""}
+    FROM (SELECT * FROM identity WHERE ${own} AND ${range}) i JOIN account a ON a.id = i.account_id
+      LEFT JOIN user_protection p ON p.account_id = a.id LEFT JOIN user_bypass b ON b.account_id = a.id
+    WHERE ${within("a.id")} ORDER BY i.account_id`,
+  );
+  const othersOf = byAccount(elsewhere, (cells) => readIdentity(cells, cells[5] ?? ""));
+  return { linked: decode(sourceId.toLowerCase(), accounts, byAccount(grants, readGrant), othersOf), lastId };
+}
+
+type ByAccount<Value> = (accountId: string) => Value[];
+
+function* decode(
+  sourceId: string,
+  lines: Lines,
+  grantsOf: ByAccount<GrantState>,
+  otherIdentitiesOf: ByAccount<LinkedIdentity>,
+): Generator<Linked> {
+  for (let line = lines.take(); line !== undefined; line = lines.take()) {
+    const cells = line.split("\t");
+    const identity = readIdentity(cells, sourceId);
+    const id = cells[5] ?? "";
+    const identities = otherIdentitiesOf(id);
+    if (identities.push(identity) > 1) identities.sort((a, b) => (a.sourceId < b.sourceId ? -1 : 1));
+    const account: AccountState = {
+      id,
+      username: textOf(cells[6]),
+      email: textOrNull(cells[7]),
+      status: cells[8] as Status,
+      blockedBy: textOrNull(cells[9]),
+      localPassword: cells[10] === "t",
+      fields: cells[12] === "{}" ? {} : json(cells[12]),
+      protection: json(cells[13]),
+      bypass: json(cells[14]),
+      grants: grantsOf(id),
+      identities,
+    };
+    if (cells[11] === "t") account.isRoot = true;
+    yield { account, identity, person: json(cells[15]) ?? undefined };
   }
-  if (page.length > 0) yield page;
 }
 
 const json = (value = NULL) => (value === NULL ? null : JSON.parse(textOf(value)));
 
-/** Lines that start with an account's id. Those alike but for it share one value, as most grants of a profile do. */
-function byAccount<Value>(blocks: Buffer[], read: (cells: string[]) => Value): Map<string, Value[]> {
-  const values = new Map<string, Value>();
-  const lists = new Map<string, Value[]>();
-  let [lastId, list] = ["", [] as Value[]];
-  for (let block = blocks.shift(); block; block = blocks.shift()) {
-    for (const line of linesOf(block)) {
+/**
+ * For lines that start with an account's id, in order, and are asked for in that order.
+ * Those alike but for the id share one value, as most grants of a profile do.
+ */
+function byAccount<Value>(lines: Lines, read: (cells: string[]) => Value): ByAccount<Value> {
+  const shared = new Map<string, Value>();
+  return (accountId) => {
+    const values: Value[] = [];
+    for (let line = lines.peek(); line !== undefined; lines.take(), line = lines.peek()) {
+      const id = line.slice(0, UUID_LENGTH);
+      if (id !== accountId) {
+        if (id > accountId) break;
+        continue;
+      }
       const rest = line.slice(UUID_LENGTH + 1);
-      let value = values.get(rest);
+      let value = shared.get(rest);
       if (value === undefined) {
         value = read(rest.split("\t"));
-        values.set(rest, value);
+        shared.set(rest, value);
       }
-      if (lastId === "" || !line.startsWith(lastId)) {
-        lastId = line.slice(0, UUID_LENGTH);
-        list = lists.get(lastId) ?? [];
-        lists.set(lastId, list);
-      }
-      list.push(value);
+      values.push(value);
     }
-  }
-  return lists;
+    return values;
+  };
 }
 
 function readGrant([roleId = "", origin, grantedBy, row, matched, fromMatch, expiresAt]: string[]): GrantState {
@@ -117,31 +165,11 @@ function readGrant([roleId = "", origin, grantedBy, row, matched, fromMatch, exp
   };
 }
 
-const readIdentity = (cells: string[]): LinkedIdentity => ({
-  sourceId: cells[0] ?? "",
-  externalId: textOf(cells[1]),
-  name: textOf(cells[2]),
-  state: cells[3] as IdentityState,
-  createdAccount: cells[4] === "t",
-  fingerprint: textOf(cells[5]),
+const readIdentity = (cells: string[], sourceId: string): LinkedIdentity => ({
+  sourceId,
+  externalId: textOf(cells[0]),
+  name: textOf(cells[1]),
+  state: cells[2] as IdentityState,
+  createdAccount: cells[3] === "t",
+  fingerprint: textOf(cells[4]),
 });
-
-/** Who holds each username and e-mail key. Most syncs never ask, so each map is made at its first use. */
-export async function scanNames(pool: Pool): Promise<Record<"usernames" | "emails", () => Map<string, string>>> {
-  const blocks = await copyOut(pool, "SELECT id, username_key, email_key FROM account");
-  const holdersOf = (column: number) => {
-    let holders: Map<string, string> | undefined;
-    return () => {
-      if (holders) return holders;
-      holders = new Map();
-      for (const block of blocks) {
-        for (const line of linesOf(block)) {
-          const cells = line.split("\t");
-          if (cells[column] !== NULL) holders.set(textOf(cells[column]), cells[0] ?? "");
-        }
-      }
-      return holders;
-    };
-  };
-  return { usernames: holdersOf(1), emails: holdersOf(2) };
-}

@@ -18,9 +18,11 @@ export const jsonValue = (value: unknown): Prisma.InputJsonValue => JSON.parse(t
 export const recordset = (rows: readonly object[], columns: string): Sql =>
   sql`json_to_recordset(${toJson(rows)}::json) AS r(${Prisma.raw(columns)})`;
 
-/** Any number of values as one parameter, for `IN`. */
-export const listOf = (values: Iterable<string>, type: "uuid" | "text"): Sql =>
-  sql`(SELECT unnest(${[...values].map(storable)}::text[])::${Prisma.raw(type)})`;
+/** Any number of values as one parameter, for `IN`. Given a list, Prisma would inspect each value several times. */
+export function listOf(values: Iterable<string>, type: "uuid" | "text"): Sql {
+  const elements = Array.from(values, (value) => `"${value.replace(/["\\]/g, "\\$&")}"`);
+  return sql`(SELECT unnest(${storable(`{${elements.join(",")}}`)}::${Prisma.raw(type)}[]))`;
+}
 
 /** A LIKE pattern that finds `text` anywhere, with `%`, `_` and `\` as plain characters. */
 export const containing = (text: string): string => `%${literally(text)}%`;

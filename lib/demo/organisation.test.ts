@@ -1,7 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
-import { targetOf } from "@/e2e/servers/ldap-target";
+import { readWhole, targetOf } from "@/e2e/servers/ldap-target";
 import { startTestDirectory } from "@/e2e/servers/openldap";
-import { readDirectory } from "@/lib/ldap/read-directory";
 import { firstValue } from "@/lib/model/dn";
 import { organisationLdif } from "./organisation";
 
@@ -12,7 +11,7 @@ test("the university is the same every time", () => {
 test("it loads into OpenLDAP, and everyone is staff, faculty, a student or a graduate", async () => {
   const directory = await startTestDirectory({ ldif: organisationLdif() });
   onTestFinished(directory.stop);
-  const reading = await readDirectory(targetOf(directory, { groups: { nested: true } }), { attributes: [] });
+  const reading = await readWhole(targetOf(directory, { groups: { nested: true } }), { attributes: [] });
   const sizes = Object.fromEntries(reading.groups.map(({ dn, memberCount }) => [firstValue(dn), memberCount]));
   expect(sizes).toMatchObject({ staff: 186, faculty: 294, students: 1270, alumni: 250 });
   expect(reading.badEntries).toEqual([]);

@@ -1,12 +1,10 @@
 import { Attribute, Change, type Client } from "ldapts";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { type TargetChanges, targetOf } from "@/e2e/servers/ldap-target";
+import { readWhole, type TargetChanges, targetOf } from "@/e2e/servers/ldap-target";
 import { AD_BASE_DN, startTestActiveDirectory, type TestActiveDirectory } from "@/e2e/servers/samba";
-import type { DirectoryReading } from "@/lib/model/directory";
 import { escapeDnValue, firstValue } from "@/lib/model/dn";
 import { authenticate } from "./authenticate";
 import { detectServer, probeDirectory } from "./probe";
-import { readDirectory } from "./read-directory";
 
 const PASSWORD = "Their-Passw0rd-1";
 const JOSE = "Núñez, José (R+D)";
@@ -56,9 +54,9 @@ beforeAll(async () => {
 });
 afterAll(() => domain?.stop());
 
-const read = (changes?: TargetChanges) => readDirectory(targetOf(domain, changes), options);
-const find = ({ people }: DirectoryReading, username: string) => people.find((p) => p.username === username);
-const groupsOf = (reading: DirectoryReading, username: string) => find(reading, username)?.groups.map(firstValue);
+const read = (changes?: TargetChanges) => readWhole(targetOf(domain, changes), options);
+const find = ({ people }, username: string) => people.find((p) => p.username === username);
+const groupsOf = (reading, username: string) => find(reading, username)?.groups.map(firstValue);
 
 test("it is detected, and its defaults pass the probe", async () => {
   const endpoint = { url: domain.url, startTls: false, caCertificate: "", connectTimeoutSeconds: 30 };
@@ -101,7 +99,7 @@ describe.each(["group-entries", "member-of"] as const)("membership by %s", (memb
 
   test.each([false, true])("is the same at sign-in as in a sync (nested %s)", async (nested) => {
     const target = targetOf(domain, { groups: { membership, nested } });
-    const reading = await readDirectory(target, options);
+    const reading = await readWhole(target, options);
     for (const username of ["ana", "jose"]) {
       const person = find(reading, username);
       expect(await authenticate(target, username, PASSWORD, options)).toEqual({

@@ -1,10 +1,9 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { awkwardLdif } from "@/e2e/servers/ldap-awkward-directory";
 import { startListener } from "@/e2e/servers/ldap-stand-ins";
-import { type TargetChanges, targetOf } from "@/e2e/servers/ldap-target";
+import { readWhole, type TargetChanges, targetOf } from "@/e2e/servers/ldap-target";
 import { directoryLdif, startTestDirectory, type TestDirectory } from "@/e2e/servers/openldap";
 import { authenticate } from "./authenticate";
-import { readDirectory } from "./read-directory";
 
 const options = { attributes: ["title"] };
 let directory: TestDirectory;
@@ -18,7 +17,7 @@ const signIn = (login: string, password: string, changes?: TargetChanges) =>
 
 async function expectSameAsSync(server: TestDirectory, changes: TargetChanges) {
   const target = targetOf(server, changes);
-  const { people } = await readDirectory(target, options);
+  const { people } = await readWhole(target, options);
   expect(people).not.toEqual([]);
   for (const person of people) {
     const { username } = person;

@@ -1,4 +1,4 @@
-import { type Span, viewOf } from "./spelling-table";
+import { viewOf } from "./spelling-table";
 
 export const TAG = {
   integer: 0x02,
@@ -20,7 +20,7 @@ const MAX_DEPTH = 16;
 export class MalformedMessage extends Error {}
 
 /** Walks the BER elements of `bytes` without copying them. Nothing it points at lies outside the limit given. */
-export class BerCursor implements Span {
+export class BerCursor {
   readonly bytes: Buffer;
   readonly view: DataView;
   tag = 0;

@@ -1,9 +1,8 @@
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { type DeadPort, reserveDeadPort, startListener, startProxy } from "@/e2e/servers/ldap-stand-ins";
-import { type TargetChanges, targetOf } from "@/e2e/servers/ldap-target";
+import { readWhole, type TargetChanges, targetOf } from "@/e2e/servers/ldap-target";
 import { directoryLdif, startTestDirectory, type TestDirectory } from "@/e2e/servers/openldap";
 import { withConnection } from "./connect";
-import { readDirectory } from "./read-directory";
 
 const ldif = directoryLdif({ people: [{ uid: "ana" }] });
 let directory: TestDirectory;
@@ -30,7 +29,7 @@ const problem = (code: string, field: string, cause: string) => ({
 test("plain, anonymous, StartTLS and LDAPS connections all read", async () => {
   const { ldapsUrl, caCertificate } = directory;
   for (const changes of [{}, { bindDn: "" }, { startTls: true, caCertificate }, { url: ldapsUrl, caCertificate }]) {
-    expect((await readDirectory(targetOf(directory, changes), { attributes: [] })).people).toHaveLength(1);
+    expect((await readWhole(targetOf(directory, changes), { attributes: [] })).people).toHaveLength(1);
   }
 });
 

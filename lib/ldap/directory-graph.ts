@@ -1,4 +1,4 @@
-import type { BadEntry, DirectoryReading, SourcePerson } from "@/lib/model/directory";
+import type { BadEntry, DirectoryReading } from "@/lib/model/directory";
 import { dnKey } from "@/lib/model/dn";
 import type { LdapSettings } from "@/lib/model/ldap-settings";
 import { DnIndex } from "./dn-index";
@@ -7,6 +7,7 @@ import { groupIdAttributes, uniqueMemberDns } from "./groups";
 import { type GroupMembers, handOut } from "./hand-out";
 import { idsOf, primaryGroupSid } from "./identifiers";
 import { pacedLoop } from "./paced-loop";
+import { PackedPeople } from "./packed-people";
 import { isBadEntry, type PeopleReader, posixNames } from "./people";
 
 interface GroupNode extends GroupMembers {
@@ -31,14 +32,15 @@ export class DirectoryGraph {
   private readonly reader: PeopleReader;
   private readonly pace = pacedLoop();
   private readonly forEach = this.pace.forEach;
-  private readonly people: SourcePerson[] = [];
+  private readonly people: PackedPeople;
   private readonly badEntries: BadEntry[] = [];
   private readonly groups: GroupNode[] = [];
-  private readonly personIds = new Set<string>();
-  private readonly repeatedIds = new Set<string>();
+  private readonly badIds = new Set<string | null>();
   private readonly groupIds = new Set<string>();
   /** Here and below, a number is a position in `people`. */
   private readonly peopleByDn = new DnIndex<number>(this.forEach);
+  /** Those whose id another entry has too. */
+  private readonly repeated = new Set<number>();
   private readonly groupsByDn = new DnIndex<GroupNode>(this.forEach);
   private readonly peopleByPrimaryGroup = new Map<string, number[]>();
   /** Only of those whom a memberUid does not know by their username alone. */
@@ -49,10 +51,11 @@ export class DirectoryGraph {
   constructor(settings: LdapSettings, reader: PeopleReader) {
     this.settings = settings;
     this.reader = reader;
+    this.people = new PackedPeople(reader.kept, reader.asked);
   }
 
   get counts(): { people: number; groups: number } {
-    return { people: this.people.length + this.badEntries.length, groups: this.groups.length };
+    return { people: this.people.added + this.badEntries.length, groups: this.groups.length };
   }
 
   async addPeople(entries: Entry[]): Promise<void> {
@@ -78,42 +81,45 @@ export class DirectoryGraph {
 
   async finish(): Promise<DirectoryReading> {
     for (const group of this.groups) await this.link(group);
-    const isUsable = ({ externalId }: SourcePerson) => !this.repeatedIds.has(externalId);
-    const usable = this.people.map((person) => (isUsable(person) ? person : null));
+    const { people } = this;
+    const cause = `Another entry has the same ${this.settings.users.idAttribute}.`;
+    for (const position of [...this.repeated].sort((a, b) => a - b)) {
+      const { externalId, name } = people.takeAt(position);
+      this.badEntries.push({ externalId, name, cause });
+    }
     // Handing out groups in order leaves every person's list sorted.
     this.groups.sort((a, b) => (a.dn < b.dn ? -1 : 1));
-    await handOut(this.groups, usable, this.forEach);
+    people.groupsAt = await handOut(this.groups, people.added, this.repeated, this.forEach);
 
-    const cause = `Another entry has the same ${this.settings.users.idAttribute}.`;
-    const repeated = this.people.filter((_, position) => usable[position] === null);
     const parents = new Map<string, string[]>();
     for (const { dn, subgroups } of this.groups) for (const subgroup of subgroups) addTo(parents, subgroup.dn, dn);
     return {
-      people: usable.filter((person) => person !== null),
+      people,
       groups: this.groups.map(({ externalId, dn, memberCount }) => ({
         externalId,
         dn,
         memberCount,
         parents: parents.get(dn),
       })),
-      badEntries: [...this.badEntries, ...repeated.map(({ externalId, name }) => ({ externalId, name, cause }))],
+      badEntries: this.badEntries,
     };
   }
 
   /** Their position, unless the entry is of no use. */
   private addPerson(entry: Entry): number | null {
-    const position = this.people.length;
+    const position = this.people.added;
     const person = this.reader.read(entry);
     // An entry that changes during a paged search can be sent twice.
     if (!isBadEntry(person) && !this.peopleByDn.add(entry.dn, position)) return null;
-    if (person.externalId !== null) {
-      (this.personIds.has(person.externalId) ? this.repeatedIds : this.personIds).add(person.externalId);
-    }
+    const namesake = person.externalId === null ? undefined : this.people.positionOf(person.externalId);
+    if (namesake !== undefined) this.repeated.add(namesake);
     if (isBadEntry(person)) {
+      this.badIds.add(person.externalId);
       this.badEntries.push(person);
       return null;
     }
-    this.people.push(person);
+    if (namesake !== undefined || this.badIds.has(person.externalId)) this.repeated.add(position);
+    this.people.add(person);
     const sid = primaryGroupSid(entry);
     if (sid) addTo(this.peopleByPrimaryGroup, sid, position);
     if (this.settings.groups.membership !== "member-of") {
@@ -125,8 +131,9 @@ export class DirectoryGraph {
 
   private async indexPosixNames(): Promise<Map<string, number[]>> {
     const index = new Map<string, number[]>();
-    await this.forEach(this.people, ({ username }, position) => {
-      for (const name of this.unusualPosixNames.get(position) ?? [username]) addTo(index, name, position);
+    await this.forEach(Array.from({ length: this.people.added }), (_, position) => {
+      const names = this.unusualPosixNames.get(position) ?? [this.people.at(position).username];
+      for (const name of names) addTo(index, name, position);
     });
     this.peopleByPosixName = index;
     return index;

@@ -1,7 +1,7 @@
 import { dnKey } from "@/lib/model/dn";
 import type { Entry } from "./entry";
 import type { PacedLoop } from "./paced-loop";
-import { SpellingTable } from "./spelling-table";
+import { type Spans, SpellingTable } from "./spelling-table";
 
 /**
  * Finds things by DN: as spelled first, which nearly always hits, and by meaning only on a miss.
@@ -10,7 +10,7 @@ import { SpellingTable } from "./spelling-table";
 export class DnIndex<T> {
   private readonly forEach: PacedLoop;
   private readonly spellings = new SpellingTable();
-  private readonly dns: string[] = [];
+
   private readonly values: T[] = [];
   /** Null remembers a miss, so that no spelling is parsed twice. */
   private readonly bySpelling = new Map<string, T | null>();
@@ -24,24 +24,22 @@ export class DnIndex<T> {
   /** False if the DN was there already. */
   add(dn: string, value: T): boolean {
     if (!this.spellings.add(dn)) return false;
-    this.dns.push(dn);
+
     this.values.push(value);
     return true;
   }
 
   /** Visits what the attribute's values name letter for letter, without decoding them. Returns the other values. */
   findExact(entry: Entry, attribute: string, visit: (found: T) => void): string[] {
-    return entry.textsNotTaken(attribute, (value) => {
-      const number = this.spellings.numberOf(value);
-      if (number !== -1) visit(this.values[number] as T);
-      return number !== -1;
-    });
+    const numbersOf = (values: Spans) => this.spellings.numbersOf(values);
+    return entry.textsNotNumbered(attribute, numbersOf, (number) => visit(this.values[number] as T));
   }
 
   /** Calls `visit` for each DN, with null for one that names nothing here. */
   async findEach(dns: string[], visit: (found: T | null, dn: string, position: number) => void): Promise<void> {
     if (dns.length === 0) return;
-    if (this.bySpelling.size === 0) await this.forEach(this.dns, (dn, at) => this.index(dn, this.values[at] as T));
+    if (this.bySpelling.size === 0)
+      await this.forEach(this.values, (value, number) => this.index(this.spellings.textOf(number), value));
     await this.forEach(dns, (dn, position) => visit(this.find(dn), dn, position));
   }
 

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { type AttributeDescription, descriptionAt } from "./attribute-description";
 import { type BerCursor, MalformedMessage, TAG } from "./ber";
-import type { Span } from "./spelling-table";
+import { MOST_SPANS, type Spans } from "./spelling-table";
 
 /** An attribute's values, still encoded. */
 interface Part {
@@ -13,9 +13,10 @@ interface Part {
 }
 
 const BYTE_ORDER_MARK = 0xfeff;
+const [starts, ends] = [new Int32Array(MOST_SPANS), new Int32Array(MOST_SPANS)];
 
 /** Each text is a string of its own, so keeping one does not keep the message it came in. */
-function textAt({ bytes, start, end }: BerCursor): string | null {
+function textAt(bytes: Buffer, start: number, end: number): string | null {
   const text = bytes.toString(undefined, start, end);
   // A value that holds a NUL is binary data that happens to be valid UTF-8.
   if (text.includes("\0") || (text.includes("\ufffd") && !isUtf8(bytes.subarray(start, end)))) return null;
@@ -83,7 +84,7 @@ export class Entry {
       let found = 0;
       for (let at = start; at < end; at = cursor.end) {
         cursor.read(at, end);
-        const text = textAt(cursor);
+        const text = textAt(cursor.bytes, cursor.start, cursor.end);
         if (text !== null) texts[found++] = text;
       }
       if (found < count) texts.length = found;
@@ -93,31 +94,40 @@ export class Entry {
     return all ?? [];
   }
 
-  /** Offers each value to `take` still encoded, and decodes only those that it turns down. */
-  textsNotTaken(name: string, take: (value: Span) => boolean): string[] {
+  /** Visits the number that `numbersOf` has for each value, still encoded, and decodes only those for which it has -1. */
+  textsNotNumbered(name: string, numbersOf: (values: Spans) => Int32Array, visit: (number: number) => void): string[] {
     const texts: string[] = [];
-    this.forEachValue(name, (cursor) => {
-      const text = take(cursor) ? null : textAt(cursor);
-      if (text !== null) texts.push(text);
-    });
+    for (const { description, cursor, start, end } of this.parts) {
+      if (description.name !== name) continue;
+      for (let at = start; at < end; ) {
+        let count = 0;
+        for (; at < end && count < MOST_SPANS; at = cursor.end, count++) {
+          cursor.read(at, end);
+          starts[count] = cursor.start;
+          ends[count] = cursor.end;
+        }
+        const numbers = numbersOf({ view: cursor.view, count, starts, ends });
+        for (let index = 0; index < count; index++) {
+          const number = numbers[index] as number;
+          const text = number === -1 ? textAt(cursor.bytes, starts[index] as number, ends[index] as number) : null;
+          if (text !== null) texts.push(text);
+          if (number !== -1) visit(number);
+        }
+      }
+    }
     return texts;
   }
 
   bytes(name: string): Buffer[] {
     const values: Buffer[] = [];
-    this.forEachValue(name, ({ bytes, start, end }) => values.push(bytes.subarray(start, end)));
-    return values;
-  }
-
-  private forEachValue(name: string, visit: (cursor: BerCursor) => void): void {
     for (const { description, cursor, start, end } of this.parts) {
       if (description.name !== name) continue;
-      for (let at = start; at < end; ) {
+      for (let at = start; at < end; at = cursor.end) {
         cursor.read(at, end);
-        at = cursor.end;
-        visit(cursor);
+        values.push(cursor.bytes.subarray(cursor.start, cursor.end));
       }
     }
+    return values;
   }
 
   private add(part: Part): void {

@@ -1,4 +1,4 @@
-import type { SourceGroup, SourcePerson } from "@/lib/model/directory";
+import type { SourceGroup } from "@/lib/model/directory";
 import type { PacedLoop } from "./paced-loop";
 
 export interface GroupMembers extends SourceGroup {
@@ -21,17 +21,20 @@ async function withSubgroups(group: GroupMembers, forEach: PacedLoop): Promise<G
 }
 
 /**
- * Sets each person's `groups`, in the order of the groups given, and each group's `memberCount`. A null among the
- * people counts nowhere. It works in flat lists of numbers: going from one person's object to another's for every
- * membership would spend most of its time waiting for memory.
+ * Sets each group's `memberCount`, and gives the function that lists a person's groups in the order given.
+ * It works in flat lists of numbers, which keeps ten million memberships small and quick to walk.
  */
-export async function handOut(groups: GroupMembers[], people: (SourcePerson | null)[], forEach: PacedLoop) {
-  const lastGroup = new Int32Array(people.length);
+export async function handOut(
+  groups: GroupMembers[],
+  people: number,
+  leftOut: Iterable<number>,
+  forEach: PacedLoop,
+): Promise<(person: number) => string[]> {
+  const lastGroup = new Int32Array(people);
   async function forEachMembership(visit: (person: number, group: number) => void): Promise<void> {
+    lastGroup.fill(-1);
     // Someone left out seems to have had every group already.
-    await forEach(people, (person, position) => {
-      lastGroup[position] = person ? -1 : groups.length;
-    });
+    for (const person of leftOut) lastGroup[person] = groups.length;
     for (const [position, group] of groups.entries()) {
       let count = 0;
       for (const reached of await withSubgroups(group, forEach)) {
@@ -48,7 +51,7 @@ export async function handOut(groups: GroupMembers[], people: (SourcePerson | nu
   }
 
   // Each person gets a stretch of one long list. `next` holds its size, then its start, and at last its end.
-  const next = new Uint32Array(people.length);
+  const next = new Uint32Array(people);
   await forEachMembership((person) => (next[person] as number)++);
   let total = 0;
   for (let person = 0; person < next.length; person++) {
@@ -62,11 +65,10 @@ export async function handOut(groups: GroupMembers[], people: (SourcePerson | nu
   });
 
   const dns = groups.map(({ dn }) => dn);
-  await forEach(people, (person, position) => {
-    if (!person) return;
-    const start = next[position - 1] ?? 0;
-    const own = new Array<string>((next[position] as number) - start);
+  return (person) => {
+    const start = next[person - 1] ?? 0;
+    const own = new Array<string>((next[person] as number) - start);
     for (let at = 0; at < own.length; at++) own[at] = dns[held[start + at] as number] as string;
-    person.groups = own;
-  });
+    return own;
+  };
 }

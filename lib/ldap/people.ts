@@ -33,11 +33,13 @@ function chooseUsername(usernames: string[], dn: string): string | undefined {
 /** How one source's people are searched for and read. Sync and sign-in share it, so that they agree. */
 export class PeopleReader {
   readonly search: Search;
+  /** The attributes that a person may have. */
+  readonly kept: string[];
+  readonly asked: string[];
   private readonly settings: LdapSettings;
   private readonly id: string;
   private readonly username: string;
   private readonly email: string;
-  private readonly kept: string[];
 
   constructor(settings: LdapSettings, extraAttributes: string[]) {
     const { users, groups } = settings;
@@ -46,6 +48,7 @@ export class PeopleReader {
       throw new Problem("invalid", `${users[key]} holds a secret, and is never read.`, `users.${key}`);
     }
     this.settings = settings;
+    this.asked = extraAttributes;
     this.id = users.idAttribute.toLowerCase();
     this.username = users.usernameAttribute.toLowerCase();
     this.email = users.emailAttribute.toLowerCase();
@@ -93,6 +96,7 @@ export class PeopleReader {
       disabled: (Number(entry.texts("useraccountcontrol")[0] ?? 0) & ACCOUNT_DISABLED) !== 0,
       groups: [],
       attributes,
+      asked: this.asked,
     };
   }
 }

@@ -22,16 +22,13 @@ export const ldapProvider: Provider<LdapSettings> = {
     };
   },
 
-  async readAll(connection, onProgress) {
+  readAll(connection, onProgress) {
     const { attributes } = connection;
-    const reading = await readDirectory(targetOf(connection), { attributes, onProgress }).catch(renameSecretField);
-    for (const person of reading.people) person.asked = attributes;
-    return reading;
+    return readDirectory(targetOf(connection), { attributes, onProgress }).catch(renameSecretField);
   },
 
-  async checkPassword(connection, login, password) {
+  checkPassword(connection, login, password) {
     const { attributes } = connection;
-    const check = await authenticate(targetOf(connection), login, password, { attributes }).catch(renameSecretField);
-    return check.outcome === "proven" ? { ...check, person: { ...check.person, asked: attributes } } : check;
+    return authenticate(targetOf(connection), login, password, { attributes }).catch(renameSecretField);
   },
 };

@@ -1,10 +1,8 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { AWKWARD_GROUP, AWKWARD_UIDS, awkwardLdif } from "@/e2e/servers/ldap-awkward-directory";
-import { type TargetChanges, targetOf } from "@/e2e/servers/ldap-target";
+import { readWhole, type TargetChanges, targetOf } from "@/e2e/servers/ldap-target";
 import { GROUPS_DN, groupDn, personDn, startTestDirectory, type TestDirectory } from "@/e2e/servers/openldap";
-import type { DirectoryReading } from "@/lib/model/directory";
 import { firstValue } from "@/lib/model/dn";
-import { readDirectory } from "./read-directory";
 
 let directory: TestDirectory;
 beforeAll(async () => {
@@ -13,10 +11,10 @@ beforeAll(async () => {
 afterAll(() => directory.stop());
 
 const read = (changes?: TargetChanges, attributes: string[] = []) =>
-  readDirectory(targetOf(directory, changes), { attributes });
-const find = ({ people }: DirectoryReading, username: string) => people.find((p) => p.username === username);
-const groupsOf = (reading: DirectoryReading, username: string) => find(reading, username)?.groups.map(firstValue);
-const usernames = ({ people }: DirectoryReading) => people.map(({ username }) => username).sort();
+  readWhole(targetOf(directory, changes), { attributes });
+const find = ({ people }, username: string) => people.find((p) => p.username === username);
+const groupsOf = (reading, username: string) => find(reading, username)?.groups.map(firstValue);
+const usernames = ({ people }) => people.map(({ username }) => username).sort();
 
 describe("people", () => {
   test("attributes are lists under lower-case names, without secrets or binary values", async () => {
@@ -30,6 +28,7 @@ describe("people", () => {
     ]);
     expect(find(reading, "ana")).toEqual({
       externalId: expect.stringMatching(/^[0-9a-f-]{36}$/),
+      asked: ["TITLE", "roomNumber", "audio", "userPassword", "2.5.4.35", "*"],
       name: personDn("ana"),
       username: "ana",
       email: "ana@example.test",
@@ -142,9 +141,7 @@ describe("the read as a whole", () => {
   test("is the same at any page size, and reports progress after each page", async () => {
     const seen: object[] = [];
     const onProgress = (progress: object) => void seen.push(progress);
-    expect(await readDirectory(targetOf(directory, { pageSize: 2 }), { attributes: [], onProgress })).toEqual(
-      await read(),
-    );
+    expect(await readWhole(targetOf(directory, { pageSize: 2 }), { attributes: [], onProgress })).toEqual(await read());
     expect([seen[0], seen.at(-1)]).toEqual([
       { people: 2, groups: 0 },
       { people: 15, groups: 8 },
@@ -154,7 +151,7 @@ describe("the read as a whole", () => {
   test("is cancelled by whatever onProgress throws", async () => {
     const cancelled = new Error("Cancelled");
     const options = { attributes: [], onProgress: () => Promise.reject(cancelled) };
-    await expect(readDirectory(targetOf(directory, { pageSize: 2 }), options)).rejects.toBe(cancelled);
+    await expect(readWhole(targetOf(directory, { pageSize: 2 }), options)).rejects.toBe(cancelled);
   });
 
   test.each([

@@ -5,7 +5,7 @@ import {
   startProxy,
   startScriptedDirectory,
 } from "@/e2e/servers/ldap-stand-ins";
-import { type TargetChanges, targetOf } from "@/e2e/servers/ldap-target";
+import { readWhole, type TargetChanges, targetOf } from "@/e2e/servers/ldap-target";
 import {
   directoryLdif,
   groupDn,
@@ -17,7 +17,6 @@ import {
 import { authenticate } from "./authenticate";
 import { withConnection } from "./connect";
 import { PeopleReader } from "./people";
-import { readDirectory } from "./read-directory";
 import { searchAll } from "./search";
 
 // Each of these would make ldapts, left to itself, return part of a directory as if it were all.
@@ -30,7 +29,7 @@ beforeAll(async () => {
 });
 afterAll(() => directory.stop());
 
-const read = (changes: TargetChanges) => readDirectory(targetOf(directory, changes), { attributes: [] });
+const read = (changes: TargetChanges) => readWhole(targetOf(directory, changes), { attributes: [] });
 const person = (uid: string) => ({ dn: personDn(uid), attributes: { uid: [uid], entryUUID: [`id-${uid}`] } });
 
 async function readScripted(answer: (search: ScriptedSearch) => ScriptedPage, changes?: TargetChanges) {
@@ -152,6 +151,6 @@ test("a GUID is read and searched for by its bytes, in any letter case, even whe
   expect(await authenticate(byGuid(""), "ana", "password-ana", { attributes: [] })).toMatchObject({
     person: { externalId: "33323130-3534-3736-3839-616263646566" },
   });
-  const { people } = await readDirectory(byGuid(`objectGUID=${"\\fe".repeat(16)}`), { attributes: [] });
+  const { people } = await readWhole(byGuid(`objectGUID=${"\\fe".repeat(16)}`), { attributes: [] });
   expect(people).toMatchObject([{ username: "ben" }]);
 });

@@ -1,10 +1,13 @@
 import { randomInt } from "node:crypto";
 
-/** A run of bytes. */
-export interface Span {
-  readonly view: DataView;
-  readonly start: number;
-  readonly end: number;
+export const MOST_SPANS = 128;
+
+/** Runs of bytes in one buffer: the first `count` in the two lists. */
+export interface Spans {
+  view: DataView;
+  count: number;
+  starts: Int32Array;
+  ends: Int32Array;
 }
 
 export const viewOf = (bytes: Buffer) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -18,7 +21,7 @@ function mix(hash: number, word: number): number {
   return product ^ (product >>> 15);
 }
 
-function hashOf({ view, start, end }: Span): number {
+function hashOf(view: DataView, start: number, end: number): number {
   let hash = SEED;
   let at = start;
   for (; at + 4 <= end; at += 4) hash = mix(hash, view.getInt32(at, true));
@@ -26,64 +29,100 @@ function hashOf({ view, start, end }: Span): number {
   return mix(hash, end - start);
 }
 
+const EMPTY = -1;
+/** Before each text stand its number and its length, four bytes each. */
+const HEADER = 8;
+
 /**
  * Numbers texts from 0 in the order added, and finds them by their UTF-8 bytes. A Map would need a new string for
  * each look-up, and a large directory makes millions.
  */
 export class SpellingTable {
-  /** The texts, end to end. Number n lies between `bounds[n]` and `bounds[n + 1]`. */
+  /** The texts with their headers, end to end. */
   private bytes = Buffer.alloc(1024);
   private view = viewOf(this.bytes);
-  private readonly bounds = [0];
-  /** Open addressing, at most half full. A slot holds a text's number, or -1. */
-  private slots = new Int32Array(16).fill(-1);
+  /** Where each header starts, and last where the next will. */
+  private readonly places = [0];
+  /** Open addressing, at most a quarter full. A slot holds the place of a header. */
+  private slots = new Int32Array(16).fill(EMPTY);
+
+  private readonly hashes = new Int32Array(MOST_SPANS);
+  private readonly guesses = new Int32Array(MOST_SPANS);
+  private readonly numbers = new Int32Array(MOST_SPANS);
 
   /** False if the text was there already. */
   add(text: string): boolean {
-    const number = this.bounds.length - 1;
-    const start = this.bounds[number] as number;
+    const number = this.places.length - 1;
+    const place = this.places[number] as number;
+    const start = place + HEADER;
     const room = start + text.length * MAX_BYTES_A_CHARACTER;
     if (room > this.bytes.length) {
       this.bytes = Buffer.concat([this.bytes], room * 2);
       this.view = viewOf(this.bytes);
     }
+    const { view } = this;
     const end = start + this.bytes.write(text, start);
-    const slot = this.slotOf({ view: this.view, start, end });
-    if (this.slots[slot] !== -1) return false;
-    this.slots[slot] = number;
-    this.bounds.push(end);
-    if (this.bounds.length * 2 > this.slots.length) this.spread();
+    const slot = this.slotOf(hashOf(view, start, end), view, start, end);
+    if (this.slots[slot] !== EMPTY) return false;
+    view.setInt32(place, number, true);
+    view.setInt32(place + 4, end - start, true);
+    this.slots[slot] = place;
+    this.places.push(end);
+    if (this.places.length * 4 > this.slots.length) this.spread();
     return true;
   }
 
-  /** -1 if there is no such text. */
-  numberOf(span: Span): number {
-    return this.slots[this.slotOf(span)] as number;
+  textOf(number: number): string {
+    return this.bytes.toString(undefined, (this.places[number] as number) + HEADER, this.places[number + 1]);
+  }
+
+  /**
+   * -1 where there is no such text; the list is reused by the next call. A large table is mostly outside the
+   * processor's cache, and short loops over many texts let it wait for several of them at once.
+   */
+  numbersOf({ view, count, starts, ends }: Spans): Int32Array {
+    const { slots, view: own, hashes, guesses, numbers } = this;
+    const mask = slots.length - 1;
+    for (let at = 0; at < count; at++) hashes[at] = hashOf(view, starts[at] as number, ends[at] as number);
+    for (let at = 0; at < count; at++) guesses[at] = slots[(hashes[at] as number) & mask] as number;
+    for (let at = 0; at < count; at++)
+      numbers[at] = guesses[at] === EMPTY ? -1 : own.getInt32(guesses[at] as number, true);
+    for (let at = 0; at < count; at++) {
+      const start = starts[at] as number;
+      const end = ends[at] as number;
+      if (numbers[at] === -1 || this.isSpelled(guesses[at] as number, view, start, end)) continue;
+      const place = slots[this.slotOf(hashes[at] as number, view, start, end)] as number;
+      numbers[at] = place === EMPTY ? -1 : own.getInt32(place, true);
+    }
+    return numbers;
   }
 
   /** Where the text is, or else where it would go. */
-  private slotOf(span: Span): number {
+  private slotOf(hash: number, view: DataView, start: number, end: number): number {
     const mask = this.slots.length - 1;
-    for (let slot = hashOf(span) & mask; ; slot = (slot + 1) & mask) {
-      const number = this.slots[slot] as number;
-      if (number === -1 || this.isSpelled(number, span)) return slot;
+    for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
+      const place = this.slots[slot] as number;
+      if (place === EMPTY || this.isSpelled(place, view, start, end)) return slot;
     }
   }
 
-  private isSpelled(number: number, { view, start, end }: Span): boolean {
-    const shift = (this.bounds[number] as number) - start;
-    if (this.bounds[number + 1] !== end + shift) return false;
+  private isSpelled(place: number, view: DataView, start: number, end: number): boolean {
+    const own = this.view;
+    if (own.getInt32(place + 4, true) !== end - start) return false;
+    const shift = place + HEADER - start;
     let at = start;
-    for (; at + 4 <= end; at += 4) if (view.getInt32(at, true) !== this.view.getInt32(at + shift, true)) return false;
-    for (; at < end; at++) if (view.getUint8(at) !== this.view.getUint8(at + shift)) return false;
+    for (; at + 4 <= end; at += 4) if (view.getInt32(at, true) !== own.getInt32(at + shift, true)) return false;
+    for (; at < end; at++) if (view.getUint8(at) !== own.getUint8(at + shift)) return false;
     return true;
   }
 
   private spread(): void {
-    const { view, bounds } = this;
-    this.slots = new Int32Array(this.slots.length * 4).fill(-1);
-    for (let number = 0; number < bounds.length - 1; number++) {
-      this.slots[this.slotOf({ view, start: bounds[number] as number, end: bounds[number + 1] as number })] = number;
+    const { view, places } = this;
+    this.slots = new Int32Array(this.slots.length * 4).fill(EMPTY);
+    for (let number = 0; number < places.length - 1; number++) {
+      const place = places[number] as number;
+      const end = places[number + 1] as number;
+      this.slots[this.slotOf(hashOf(view, place + HEADER, end), view, place + HEADER, end)] = place;
     }
   }
 }

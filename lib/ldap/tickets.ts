@@ -108,6 +108,6 @@ export function readTicketHolder(
     const holder = await holderOf(connection, target.settings, place, attributes);
     if (!holder) return null;
     const groups = await groupsOfPerson(connection, target.settings, holder.entry, holder.person);
-    return { person: { ...holder.person, groups: groups.map(({ dn }) => dn), asked: attributes }, groups };
+    return { person: { ...holder.person, groups: groups.map(({ dn }) => dn) }, groups };
   });
 }

@@ -35,9 +35,17 @@ export interface BadEntry {
   cause: string;
 }
 
+/** The people of a reading. Each is made when asked for, since a million of them at once would fill the memory. */
+export interface People extends Iterable<SourcePerson> {
+  /** How many have not been taken. */
+  readonly size: number;
+  /** Removes the person, so that those left at the end are the ones nobody asked for. */
+  take(externalId: string): SourcePerson | undefined;
+}
+
 /** The whole of a directory. A read that did not finish throws instead. */
 export interface DirectoryReading {
-  people: SourcePerson[];
+  people: People;
   groups: SourceGroup[];
   badEntries: BadEntry[];
 }

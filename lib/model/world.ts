@@ -109,9 +109,19 @@ export const refOf = ({ id, name }: Ref): Ref => ({ id, name });
 
 export const statusValue = ({ status, blockedBy }: AccountValue) => ({ status, blockedBy });
 export const grantValue = ({ roleId: _roleId, ...value }: GrantState): GrantValue => value;
-export const identityValue = ({ sourceId: _sourceId, ...value }: LinkedIdentity): IdentityValue => value;
+export const identityValue = ({
+  externalId,
+  name,
+  state,
+  createdAccount,
+  fingerprint,
+}: LinkedIdentity): IdentityValue => ({ externalId, name, state, createdAccount, fingerprint });
 
 export function accountValue(account: AccountState): AccountValue {
   const { id: _id, grants: _grants, identities: _identities, protection: _rule, bypass: _bypass, ...value } = account;
   return value;
 }
+
+// Adding keys to a spread copy is several times slower, and a first sync does this for everyone.
+export const newAccountState = (id: string, value: AccountValue): AccountState =>
+  Object.assign({ id, grants: [], identities: [], protection: null, bypass: null }, value);

@@ -1,13 +1,14 @@
 import { storedEntries } from "@/lib/db/audit-read";
 import { loadRoles } from "@/lib/db/load-site";
 import { sql } from "@/lib/db/sql";
-import { type Change, show } from "@/lib/model/change";
+import { show } from "@/lib/model/change";
 import type { HistoryFilter } from "@/lib/model/history";
 import type { ItemOutcome } from "@/lib/model/job";
 import { isPrivileged } from "@/lib/model/role";
 import type { Context } from "./context";
 import { entryRecord } from "./history/export";
 import { historyCondition } from "./history/list";
+import { unpackItems } from "./jobs/items";
 import { type ItemView, jobView } from "./jobs/list";
 import { loadJob } from "./jobs/record";
 import { requireAccess } from "./permission";
@@ -43,10 +44,10 @@ export async function jobItemsAfter(
     orderBy: { position: "asc" },
     take: limit,
   });
-  return rows.map(({ position, label, outcome, cause, changes }) => ({
+  return (await unpackItems(context.db, jobId, rows)).map(({ position, label, outcome, cause, changes }) => ({
     ...{ position, label, cause },
     outcome: outcome === "planned" && position <= cursor ? "applied" : (outcome as ItemOutcome),
-    changes: (changes as unknown as Change[]).map(show),
+    changes: changes.map(show),
   }));
 }
 

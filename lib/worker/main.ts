@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Logger, run } from "graphile-worker";
 import { readEnvironment } from "@/lib/config/environment";
-import { keepHeapTight } from "@/lib/config/heap";
 import { log } from "@/lib/config/log";
+import { tuneForJobs } from "@/lib/config/v8";
 import { RUN_JOB_TASK } from "@/lib/queue/enqueue";
 import type { Dependencies } from "@/lib/services/context";
 import { openDependencies } from "@/lib/services/dependencies";
@@ -15,7 +15,7 @@ import { startDueSyncs } from "@/lib/services/sources/schedule";
 import { sweepSent } from "@/lib/services/write-back/outbox";
 import { sendDue } from "@/lib/services/write-back/send";
 
-keepHeapTight();
+tuneForJobs();
 const environment = readEnvironment();
 const dependencies = openDependencies(environment);
 const stopping = new AbortController();

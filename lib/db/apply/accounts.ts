@@ -3,7 +3,7 @@ import type { AccountChange } from "@/lib/model/change";
 import { nameKey } from "@/lib/model/names";
 import type { AccountState } from "@/lib/model/world";
 import type { Db } from "../client";
-import { cell, copyInto } from "../copy";
+import { copyInto } from "../copy";
 import { listOf, recordset, toJson } from "../sql";
 
 const COLUMNS = `id uuid, username text, username_key text, email text, email_key text, status text, blocked_by text,
@@ -82,21 +82,17 @@ export async function writeAccounts(
   }
   const target =
     "account (id, username, username_key, email, email_key, status, blocked_by, local_password, is_root, fields, password_hash)";
-  await copyInto(db, target, inserts, (row) =>
-    [
-      row.id,
-      row.username,
-      row.username_key,
-      row.email,
-      row.email_key,
-      row.status,
-      row.blocked_by,
-      String(row.local_password),
-      String(row.is_root),
-      toJson(row.fields),
-      row.password_hash,
-    ]
-      .map(cell)
-      .join("\t"),
-  );
+  await copyInto(db, target, inserts, (row) => [
+    row.id,
+    row.username,
+    row.username_key,
+    row.email,
+    row.email_key,
+    row.status,
+    row.blocked_by,
+    String(row.local_password),
+    String(row.is_root),
+    toJson(row.fields),
+    row.password_hash,
+  ]);
 }

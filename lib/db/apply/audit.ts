@@ -1,10 +1,12 @@
 import { setImmediate } from "node:timers/promises";
 import { type Actor, actorId } from "@/lib/model/actor";
 import { type ShownChange, targetTypeOf } from "@/lib/model/change";
-import { CHAIN_START, ENTRY_COLUMNS, entryLine, lineHash } from "../audit-chain";
+import { remembering } from "@/lib/model/remembering";
+import { CHAIN_START, ENTRY_COLUMNS, entryLine } from "../audit-chain";
 import type { Db } from "../client";
-import { copyPieces, pieceOf } from "../copy";
+import { copyRows } from "../copy";
 import { toJson } from "../sql";
+import { ChainWriter } from "./chain-writer";
 
 export interface NewEntry {
   change: ShownChange;
@@ -20,7 +22,6 @@ export interface Attribution {
   sourceId?: string | undefined;
 }
 
-const json = (value: unknown) => (value === null || value === undefined ? null : toJson(value));
 // PostgreSQL gives a uuid back in lower case, and the hash must cover what comes back.
 const uuid = (value: string | null | undefined) => value?.toLowerCase() ?? null;
 
@@ -43,12 +44,16 @@ export async function appendEntries(
     SELECT last.seq, encode(last.hash, 'hex') AS hash, greatest(last.at, clock_timestamp()) AS at
     FROM (SELECT) one LEFT JOIN (SELECT seq, hash, at FROM audit_entry ORDER BY seq DESC LIMIT 1) last ON true`;
   let seq = Number(head?.seq ?? 0);
-  let hash = head?.hash ?? CHAIN_START;
+  const writer = new ChainWriter(key, head?.hash ?? CHAIN_START);
   const at = (head?.at ?? new Date()).toISOString();
 
   const [author, jobId] = [uuid(actorId(by.actor)), uuid(by.jobId)];
-  const chain = ({ change, refused, rule, bypassed }: NewEntry) => {
-    const line = entryLine({
+  // The grants of a job share their values.
+  const json = remembering<unknown, string | null>((value) =>
+    value === null || value === undefined ? null : toJson(value),
+  );
+  const lineOf = ({ change, refused, rule, bypassed }: NewEntry) => {
+    return entryLine({
       seq: ++seq,
       at,
       kind: change.kind,
@@ -69,21 +74,17 @@ export async function appendEntries(
       rule: rule ?? null,
       bypassed: bypassed ?? false,
     });
-    hash = lineHash(key, hash, line);
-    return `${line}\t\\\\x${hash}`;
   };
   const chainAll = async () => {
-    const pieces: Buffer[] = [];
     for (let start = 0; start < entries.length; start += SLICE) {
       // Each pause lets the next of those statements be sent.
       if (start > 0) await setImmediate();
-      pieces.push(pieceOf(entries.slice(start, start + SLICE).map(chain)));
+      for (const entry of entries.slice(start, start + SLICE)) writer.add(lineOf(entry));
     }
-    return pieces;
   };
   // Both are waited for even if one fails, so that no statement is sent after the rollback.
   const [written, chained] = await Promise.allSettled([writeChanges?.(), chainAll()]);
   if (written.status === "rejected") throw written.reason;
   if (chained.status === "rejected") throw chained.reason;
-  await copyPieces(db, `audit_entry (${ENTRY_COLUMNS}, hash)`, chained.value);
+  await copyRows(db, `audit_entry (${ENTRY_COLUMNS}, hash)`, writer.rows);
 }

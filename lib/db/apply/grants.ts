@@ -1,6 +1,6 @@
 import type { ChangeOf } from "@/lib/model/change";
 import type { Db } from "../client";
-import { cell, copyInto } from "../copy";
+import { copyInto } from "../copy";
 import { recordset } from "../sql";
 import { netEffect } from "./net-effect";
 
@@ -16,19 +16,16 @@ export async function writeGrants(
       db,
       "role_grant (account_id, role_id, origin, granted_by, row, matched, from_match, expires_at)",
       changes,
-      ({ target, role, after }) =>
-        [
-          target.id,
-          role.id,
-          after.origin,
-          after.grantedBy,
-          after.row,
-          after.matched,
-          after.fromMatch ? "t" : "f",
-          after.expiresAt,
-        ]
-          .map(cell)
-          .join("\t"),
+      ({ target, role, after }) => [
+        target.id,
+        role.id,
+        after.origin,
+        after.grantedBy,
+        after.row,
+        after.matched,
+        after.fromMatch ? "t" : "f",
+        after.expiresAt,
+      ],
     );
   }
   const { removed, written } = netEffect(

@@ -1,7 +1,7 @@
 import type { ChangeOf } from "@/lib/model/change";
 import { nameKey } from "@/lib/model/names";
 import { type Db, Prisma } from "../client";
-import { cell, copyInto } from "../copy";
+import { copyInto } from "../copy";
 import { recordset, toJson } from "../sql";
 import { netEffect } from "./net-effect";
 
@@ -15,21 +15,17 @@ export async function writeIdentities(
   changes: readonly ChangeOf<"identity.link" | "identity.update" | "identity.unlink">[],
 ): Promise<void> {
   if (changes.every((change) => change.kind === "identity.link")) {
-    return copyInto(db, `identity (${TABLE_COLUMNS})`, changes, ({ source, target, after, hidden: { person } }) =>
-      [
-        source.id,
-        after.externalId,
-        target.id,
-        after.name,
-        after.state,
-        String(after.createdAccount),
-        nameKey(person.username),
-        toJson(person),
-        after.fingerprint,
-      ]
-        .map(cell)
-        .join("\t"),
-    );
+    return copyInto(db, `identity (${TABLE_COLUMNS})`, changes, ({ source, target, after, hidden: { person } }) => [
+      source.id,
+      after.externalId,
+      target.id,
+      after.name,
+      after.state,
+      String(after.createdAccount),
+      nameKey(person.username),
+      toJson(person),
+      after.fingerprint,
+    ]);
   }
   const { removed, written } = netEffect(
     changes,

@@ -59,5 +59,5 @@ export async function readBack(
   const read = entry && reader.read(entry);
   if (!entry || !read || isBadEntry(read)) return undefined;
   const groups = (await groupsOfPerson(writer.connection, writer.settings, entry, read)).map(({ dn }) => dn);
-  return { person: { ...read, groups, asked: attributes }, listed: await passesFilter(writer, entry) };
+  return { person: { ...read, groups }, listed: await passesFilter(writer, entry) };
 }

@@ -2,7 +2,10 @@ import type { Fields } from "@/lib/model/account";
 import { type AccountChange, isAccountChange, type SiteChange } from "@/lib/model/change";
 import { nameKey } from "@/lib/model/names";
 import { BYPASS_ALL } from "@/lib/model/protections";
-import { type AccountState, pairKey, type World } from "@/lib/model/world";
+import { type AccountState, newAccountState, pairKey, type World } from "@/lib/model/world";
+
+const write = <Value>(map: Map<string, Value>, key: string, value: Value | undefined) =>
+  value === undefined ? map.delete(key) : map.set(key, value);
 
 /** Remembers how to take back each write, so that a refused item leaves the world as it found it. */
 export class Journal {
@@ -10,14 +13,13 @@ export class Journal {
 
   put<Value>(map: Map<string, Value>, key: string, value: Value | undefined): void {
     const old = map.get(key);
-    const write = (next: Value | undefined) => (next === undefined ? map.delete(key) : map.set(key, next));
-    this.reversals.push(() => write(old));
-    write(value);
+    this.reversals.push(() => write(map, key, old));
+    write(map, key, value);
   }
 
   patch<Value>(map: Map<string, Value>, key: string, change: (old: Value) => Partial<Value>): void {
     const old = map.get(key);
-    if (old) this.put(map, key, { ...old, ...change(old) });
+    if (old) this.put(map, key, Object.assign({ ...old }, change(old)));
   }
 
   onRollBack(reversal: () => void): void {
@@ -51,7 +53,7 @@ function evolveAccount(world: World, change: AccountChange, journal: Journal): v
     if (to) journal.put(names, nameKey(to), id);
   };
   const depend = (key: string, step: number) => {
-    const present = world.dependants.get(key);
+    const present = world.dependants.size > 0 ? world.dependants.get(key) : undefined;
     if (present !== undefined) journal.put(world.dependants, key, present + step);
   };
 
@@ -59,7 +61,7 @@ function evolveAccount(world: World, change: AccountChange, journal: Journal): v
     case "account.create":
     case "account.delete": {
       const { before, after } = change;
-      const created = after && { ...after, id, grants: [], identities: [], protection: null, bypass: null };
+      const created = after && newAccountState(id, after);
       journal.put(world.accounts, id, created ?? undefined);
       move(world.usernames, before?.username, after?.username);
       move(world.emails, before?.email, after?.email);
@@ -88,7 +90,7 @@ function evolveAccount(world: World, change: AccountChange, journal: Journal): v
       const roleId = change.role.id;
       patch((account) => {
         const grants = account.grants.filter((grant) => grant.roleId !== roleId || grant.origin !== origin);
-        if (change.after) grants.push({ ...change.after, roleId });
+        if (change.after) grants.push(Object.assign({ roleId }, change.after));
         return { grants };
       });
       for (const key of [roleId, origin]) depend(key, (change.after ? 1 : 0) - (change.before ? 1 : 0));
@@ -101,7 +103,7 @@ function evolveAccount(world: World, change: AccountChange, journal: Journal): v
       const { externalId } = change.kind === "identity.link" ? change.after : change.before;
       patch((account) => {
         const identities = account.identities.filter((identity) => identity.sourceId !== sourceId);
-        if (change.after) identities.push({ ...change.after, sourceId });
+        if (change.after) identities.push(Object.assign({ sourceId }, change.after));
         return { identities };
       });
       journal.put(world.linkedIdentities, pairKey(sourceId, externalId), change.after ? id : undefined);

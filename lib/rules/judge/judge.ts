@@ -44,6 +44,12 @@ export function judge(authority: Authority, items: readonly Item[], world: World
   return items.map((item) => judgeItem(authority, item, world));
 }
 
+export function acceptedChanges(judged: readonly Judged[]): Change[] {
+  const changes: Change[] = [];
+  for (const { accepted } of judged) for (const { change } of accepted) changes.push(change);
+  return changes;
+}
+
 function judgeItem(authority: Authority, item: Item, world: World): Judged {
   const { label } = item;
   if (item.refused)

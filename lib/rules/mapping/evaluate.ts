@@ -1,10 +1,11 @@
 import type { Ref } from "@/lib/model/change";
-import { dnKey } from "@/lib/model/dn";
+import { dnKey, valuesOf } from "@/lib/model/dn";
 import { isProblem } from "@/lib/model/errors";
 import { nameKey } from "@/lib/model/names";
 import { type ProfileDefinition, type ProfileRow, rolesLeftAlone, rowText } from "@/lib/model/profile";
+import { remembering } from "@/lib/model/remembering";
 import { compilePattern, type TimeLimit } from "../pattern/compile";
-import { type Described, groupProposal, proposer } from "./proposals";
+import { type Described, groupProposal, templateProposer } from "./proposals";
 
 export interface Match {
   /** Counted from 1, as the editor shows it. */
@@ -85,32 +86,59 @@ export function compileProfile(
     return matches;
   };
 
-  // Each distinct proposal meets the rows once, however many people share it.
-  const remembered = new Map<string, Match[]>();
-  const propose = proposer(definition);
+  // Each distinct proposal meets the rows once, and each group's DN is parsed once, however many people share it.
+  const triedText = remembering(
+    (proposal: string): Tried => ({ proposal, matches: findMatches(proposal), lastMet: 0 }),
+  );
+  const triedGroup = remembering((dn: string) => triedText(groupProposal(dn, definition)));
+  const propose = definition.template === "" ? null : templateProposer(definition);
+  let evaluations = 0;
+
+  function unite(tried: readonly Tried[]): Evaluation {
+    evaluations++;
+    const proposals: string[] = [];
+    const matches: Match[] = [];
+    for (const each of tried) {
+      if (each.lastMet === evaluations) continue;
+      each.lastMet = evaluations;
+      proposals.push(each.proposal);
+      for (const match of each.matches) matches.push(match);
+    }
+    return { known: true, proposals, matches: matches.length > 1 ? matches.sort(byRow) : matches };
+  }
+
+  function evaluate(person: Described): Evaluation {
+    if (propose) {
+      const answer = propose(person);
+      return answer.known ? unite(answer.proposals.map(triedText)) : answer;
+    }
+    const tried = person.groups.map(triedGroup);
+    if (definition.includeOwnOus) tried.push(...valuesOf(person.name, "ou").map(triedText));
+    return unite(tried);
+  }
+
   return {
     id: profile.id,
     name: profile.name,
     definition,
     leftAlone: rolesLeftAlone(definition),
     evaluate(person) {
-      const answer = propose(person);
-      if (!answer.known) return answer;
-      const matches: Match[] = [];
       try {
-        for (const proposal of answer.proposals) {
-          let found = remembered.get(proposal);
-          if (!found) {
-            found = findMatches(proposal);
-            remembered.set(proposal, found);
-          }
-          for (const match of found) matches.push(match);
-        }
+        return evaluate(person);
       } catch (error) {
         if (isProblem(error)) return { known: false, cause: error.message };
         throw error;
       }
-      return { known: true, proposals: answer.proposals, matches: matches.sort((a, b) => a.number - b.number) };
     },
   };
 }
+
+/** A proposal with the rows that it matches. */
+interface Tried {
+  proposal: string;
+  matches: Match[];
+  /** The evaluation that last met it, so that one proposed twice counts once. */
+  lastMet: number;
+}
+
+const byRow = (a: Match, b: Match) => a.number - b.number;

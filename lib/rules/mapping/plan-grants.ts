@@ -12,6 +12,8 @@ export type GrantChange = ChangeOf<"grant.add" | "grant.update" | "grant.remove"
 export const matchReason = (profile: Ref, match: Match): string =>
   `Profile ${quote(profile.name)}, row ${match.number} (${match.rowText}) matched ${quote(match.proposal)}.`;
 
+const NAMED_FIRST = ["role", "from-match"];
+
 /** Each role that the matches give, with the matches that give it. Rows that name the role come first. */
 export function wantedRoles(
   profile: CompiledProfile,
@@ -19,18 +21,30 @@ export function wantedRoles(
   book: RoleBook,
 ): Map<RoleState, Match[]> {
   const wanted = new Map<RoleState, Match[]>();
-  for (const target of ["role", "from-match"]) {
+  for (const target of NAMED_FIRST) {
     for (const match of matches) {
       const role = match.row.target === target ? book.roleFor(match, profile) : undefined;
-      if (role && !profile.leftAlone.has(role.id)) wanted.set(role, [...(wanted.get(role) ?? []), match]);
+      if (!role || profile.leftAlone.has(role.id)) continue;
+      const grounds = wanted.get(role);
+      if (grounds) grounds.push(match);
+      else wanted.set(role, [match]);
     }
   }
   return wanted;
 }
 
-function grantFor(profile: Ref, match: Match): GrantValue {
-  const grant = { origin: profile.id, row: match.rowText, matched: match.proposal };
-  return match.row.target === "from-match" ? { ...grant, fromMatch: true } : grant;
+/** A match belongs to one compiled profile, and everyone with its proposal shares it. So do their grants. */
+const offers = new WeakMap<Match, { after: GrantValue; reason: string }>();
+
+function offerOf(profile: Ref, match: Match) {
+  let offer = offers.get(match);
+  if (!offer) {
+    const after: GrantValue = { origin: profile.id, row: match.rowText, matched: match.proposal };
+    if (match.row.target === "from-match") after.fromMatch = true;
+    offer = { after, reason: matchReason(profile, match) };
+    offers.set(match, offer);
+  }
+  return offer;
 }
 
 /** What one profile changes for one person whose proposals are known. Other profiles' grants are never touched. */
@@ -52,11 +66,11 @@ export function planGrants(
       Boolean(grant?.fromMatch) === (match.row.target === "from-match") &&
       grounds.some((each) => each.rowText === grant?.row && each.proposal === grant.matched);
     if (stillTrue) continue;
-    const change = { target, role: refOf(role), after: grantFor(profile, match), reason: matchReason(profile, match) };
+    const { after, reason } = offerOf(profile, match);
     changes.push(
       grant
-        ? { kind: "grant.update", before: grantValue(grant), ...change }
-        : { kind: "grant.add", before: null, ...change },
+        ? { kind: "grant.update", target, role: refOf(role), before: grantValue(grant), after, reason }
+        : { kind: "grant.add", target, role: refOf(role), before: null, after, reason },
     );
   }
 

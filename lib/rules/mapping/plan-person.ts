@@ -55,17 +55,18 @@ export function planNewcomer(plan: SourcePlan, person: SourcePerson, known: Conf
     const change: Change = { kind: "conflict.record", target, before: known ?? null, after, hidden: { person } };
     return { outcome: "conflict", cause, ignored, changes: same(known, after) ? [] : [change] };
   }
-  const created = planAccount(plan, person, { username: person.username, email });
-  if (known) created.changes.push({ kind: "conflict.close", target, before: known, after: null });
-  return { outcome: "created", ...created };
+  const { accountId: createdId, changes } = planAccount(plan, person, { username: person.username, email });
+  if (known) changes.push({ kind: "conflict.close", target, before: known, after: null });
+  return { outcome: "created", accountId: createdId, changes };
 }
 
 export function planAccount(plan: SourcePlan, person: SourcePerson, names: { username: string; email: string | null }) {
   const target = { id: plan.newId(), name: names.username };
   plan.usernames.set(nameKey(names.username), target.id);
   if (names.email) plan.emails.set(nameKey(names.email), target.id);
-  const status = person.disabled ? blockedBy(plan) : ACTIVE;
-  const after = { ...names, ...status, localPassword: false, fields: mergeFields({}, mappedFields(plan, person, {})) };
+  const { status, blockedBy } = person.disabled ? blockedBySource(plan) : ACTIVE;
+  const fields = plan.source.value.attributeMap.length > 0 ? mergeFields({}, mappedFields(plan, person, {})) : {};
+  const after = { username: names.username, email: names.email, status, blockedBy, localPassword: false, fields };
   const changes: Change[] = [
     { kind: "account.create", target, before: null, after, reason: `Found in ${quote(plan.source.value.name)}.` },
     link(plan, person, target, true),
@@ -192,13 +193,16 @@ export function planRoles(
 }
 
 const ACTIVE = { status: "active", blockedBy: null } as const;
-const blockedBy = (plan: SourcePlan) => ({ status: "blocked", blockedBy: plan.source.id }) as const;
+const blockedBySource = (plan: SourcePlan) => ({ status: "blocked", blockedBy: plan.source.id }) as const;
 
 function planAbsence(plan: SourcePlan, account: AccountState, reason: string): Change[] {
   const changes = revokeWhere(account, plan.site, (grant) => isFromSource(grant, plan.source.id, plan.site), reason);
   if (account.status === "blocked") return changes;
   const target = accountRef(account);
-  return [{ kind: "account.status", target, before: statusValue(account), after: blockedBy(plan), reason }, ...changes];
+  return [
+    { kind: "account.status", target, before: statusValue(account), after: blockedBySource(plan), reason },
+    ...changes,
+  ];
 }
 
 const seenIdentity = (plan: SourcePlan, person: SourcePerson, createdAccount: boolean): IdentityValue => ({

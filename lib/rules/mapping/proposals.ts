@@ -1,5 +1,5 @@
 import type { SourcePerson } from "@/lib/model/directory";
-import { firstValue, valuesOf } from "@/lib/model/dn";
+import { firstValue } from "@/lib/model/dn";
 import { quote } from "@/lib/model/names";
 import type { ProfileDefinition } from "@/lib/model/profile";
 import { expandTemplate, templateAttributes } from "../template";
@@ -10,31 +10,13 @@ export type Described = Pick<SourcePerson, "name" | "groups" | "attributes" | "a
 export const groupProposal = (dn: string, definition: Pick<ProfileDefinition, "groupNames">): string =>
   definition.groupNames === "dn" ? dn : (firstValue(dn) ?? dn);
 
-/** Gives the function that says what a source proposes for one person. */
-export function proposer(definition: ProfileDefinition): (person: Described) => Proposals {
-  if (definition.template !== "") {
-    const read = templateAttributes(definition.template);
-    return ({ attributes, asked }) => {
-      const unread = asked && read.find((name) => !asked.includes(name) && !Object.hasOwn(attributes, name));
-      if (unread)
-        return { known: false, cause: `The attribute ${quote(unread)} has not been read yet. Run a sync first.` };
-      return expandTemplate(definition.template, attributes, definition);
-    };
-  }
-
-  // Thousands of people share each group, so its DN is parsed once.
-  const names = new Map<string, string>();
-  const nameOf = (dn: string) => {
-    let name = names.get(dn);
-    if (name === undefined) {
-      name = groupProposal(dn, definition);
-      names.set(dn, name);
-    }
-    return name;
-  };
-  return (person) => {
-    const proposals = person.groups.map(nameOf);
-    if (definition.includeOwnOus) proposals.push(...valuesOf(person.name, "ou"));
-    return { known: true, proposals: [...new Set(proposals)] };
+/** Gives the function that says what a profile's template proposes for one person. */
+export function templateProposer(definition: ProfileDefinition): (person: Described) => Proposals {
+  const read = templateAttributes(definition.template);
+  return ({ attributes, asked }) => {
+    const unread = asked && read.find((name) => !asked.includes(name) && !Object.hasOwn(attributes, name));
+    if (unread)
+      return { known: false, cause: `The attribute ${quote(unread)} has not been read yet. Run a sync first.` };
+    return expandTemplate(definition.template, attributes, definition);
   };
 }

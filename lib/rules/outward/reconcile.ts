@@ -2,7 +2,7 @@ import type { Change } from "@/lib/model/change";
 import type { SourcePerson } from "@/lib/model/directory";
 import { firstValue } from "@/lib/model/dn";
 import { quote } from "@/lib/model/names";
-import type { AccountState } from "@/lib/model/world";
+import { type AccountState, newAccountState } from "@/lib/model/world";
 import { isWithdrawn, membership, type Outlook } from "./derive";
 import { type ManagedGroup, standingIn } from "./managed-groups";
 
@@ -68,7 +68,5 @@ export class Reconciler {
 
 function created(changes: readonly Change[]): AccountState | undefined {
   const change = changes.find((each) => each.kind === "account.create");
-  return (
-    change && { ...change.after, id: change.target.id, grants: [], identities: [], protection: null, bypass: null }
-  );
+  return change && newAccountState(change.target.id, change.after);
 }

@@ -7,7 +7,7 @@ import type { Actor } from "@/lib/model/actor";
 import type { Change, Item, ShownChange } from "@/lib/model/change";
 import { Problem } from "@/lib/model/errors";
 import type { AccountState, Authority, PersonAuthority, Site } from "@/lib/model/world";
-import { type Judged, judge, type Refused } from "@/lib/rules/judge/judge";
+import { acceptedChanges, type Judged, judge, type Refused } from "@/lib/rules/judge/judge";
 import type { Context } from "../context";
 
 /** A refusal on its way out of the transaction that it undoes, to be recorded in another. */
@@ -64,30 +64,24 @@ export class Transaction {
   }
 
   private async judgeAndApply(items: readonly Item[], authority: Authority, allOrNothing: boolean): Promise<Judged[]> {
-    const world = await loadWorld(
-      this.db,
-      this.site,
-      items.flatMap((item) => (item.refused ? [] : item.changes)),
-    );
+    const world = await loadWorld(this.db, this.site, items);
     const judged = judge(authority, items, world);
-    const refused = judged.flatMap((item) => item.refused);
-    if (allOrNothing && refused[0]) throw new RefusedChange(refused[0]);
+    const refused = allOrNothing && judged.find((item) => item.refused.length > 0)?.refused[0];
+    if (refused) throw new RefusedChange(refused);
 
-    const accepted = judged.flatMap((item) => item.accepted);
     const by = { actor: this.context.actor, personId: authority.type === "person" ? authority.id : null };
-    const entries = judged.flatMap((item) => [...item.accepted, ...item.refused.flatMap(refusalEntries)]);
+    const entries: NewEntry[] = [];
+    for (const item of judged) {
+      for (const each of item.accepted) entries.push(each);
+      for (const each of item.refused) entries.push(...refusalEntries(each));
+    }
     const attribution = {
       actor: by.actor,
       jobId: this.jobId,
       sourceId: authority.type === "source" ? authority.id : undefined,
     };
     await appendEntries(this.db, this.context.keys.history, entries, attribution, () =>
-      apply(
-        this.db,
-        accepted.map((each) => each.change),
-        world,
-        by,
-      ),
+      apply(this.db, acceptedChanges(judged), world, by),
     );
     this.site = { ...this.site, settings: world.settings };
     return judged;

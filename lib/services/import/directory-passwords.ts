@@ -1,11 +1,10 @@
 import { seal, unseal } from "@/lib/crypto/seal";
 import type { Db } from "@/lib/db/client";
-import type { JobItem } from "@/lib/db/generated/client";
+
 import { loadAccount } from "@/lib/db/load-accounts";
 import { loadSite } from "@/lib/db/load-site";
 import { setPassword } from "@/lib/ldap/write/passwords";
 import { refusal } from "@/lib/ldap/write/refusals";
-import type { Change } from "@/lib/model/change";
 import { isProblem } from "@/lib/model/errors";
 import { RUNNING_STATES } from "@/lib/model/job";
 import { takesPasswords, type WritableSource, writableSources } from "@/lib/model/outward";
@@ -13,6 +12,7 @@ import { sourceRef } from "@/lib/model/world";
 import { recordEvent } from "../commit/transact";
 import type { Context, Dependencies } from "../context";
 import { readAttachment, writeAttachment } from "../jobs/attachments";
+import { type StoredItem, unpackItems } from "../jobs/items";
 import type { Planning } from "../jobs/kind";
 import type { Lease } from "../jobs/lease";
 import type { Job } from "../jobs/record";
@@ -35,15 +35,17 @@ export async function keepForDirectories({ context, jobId, site }: Planning, pas
 
 export const forgetPasswords = (db: Db, jobId: string) => db.jobAttachment.deleteMany({ where: { jobId, name: KEPT } });
 
-const appliedWithPassword = (db: Db, { id, cursor }: Pick<Job, "id" | "cursor">) =>
-  db.jobItem.findMany({
+async function appliedWithPassword(db: Db, { id, cursor }: Pick<Job, "id" | "cursor">) {
+  const rows = await db.jobItem.findMany({
     where: { jobId: id, position: { lte: cursor }, outcome: "planned", tags: { has: "directory.password" } },
     orderBy: { position: "asc" },
   });
+  return unpackItems(db, id, rows);
+}
 
-const passwordWrites = (items: readonly JobItem[]) =>
+const passwordWrites = (items: readonly StoredItem[]) =>
   items.flatMap(({ label, changes }) =>
-    (changes as unknown as Change[]).flatMap((change) =>
+    changes.flatMap((change) =>
       change.kind === "directory.password" ? [{ label, target: change.target, source: change.source }] : [],
     ),
   );

@@ -1,10 +1,11 @@
+import { setImmediate } from "node:timers/promises";
 import { jsonValue, recordset } from "@/lib/db/sql";
 import type { Item } from "@/lib/model/change";
 import { Problem } from "@/lib/model/errors";
 import type { Site } from "@/lib/model/world";
 import { transact } from "../commit/transact";
 import type { Context } from "../context";
-import { loadItems } from "./items";
+import { itemFetcher, type StoredItem } from "./items";
 import { kindOf } from "./kinds";
 import type { Lease } from "./lease";
 import type { Job } from "./record";
@@ -21,13 +22,12 @@ export function checkBasis(job: Job, site: Site): void {
 export async function applyJob(context: Context, job: Job, lease: Lease): Promise<void> {
   const kind = kindOf(job);
   if (job.cursor >= job.summary.items) return;
-  let coming = loadItems(context.pool, job.id, job.cursor, job.cursor + CHUNK);
+  const fetchItems = await itemFetcher(context, job.id);
+  let coming: Promise<StoredItem[]> = fetchItems(job.cursor, job.cursor + CHUNK).then((decode) => decode());
   while (job.cursor < job.summary.items) {
     const cursor = Math.min(job.cursor + CHUNK, job.summary.items);
     const stored = await coming;
-    coming = loadItems(context.pool, job.id, cursor, cursor + CHUNK);
-    // Its failure is met in the next round, if there is one.
-    coming.catch(() => {});
+
     lease.report({ phase: "Applying", done: job.cursor, total: job.summary.items, message: stored[0]?.label });
     const items = stored.map(
       ({ label, changes, cause }): Item => ({ label, changes, whole: true, refused: cause ?? undefined }),
@@ -43,6 +43,9 @@ export async function applyJob(context: Context, job: Job, lease: Lease): Promis
         const checked = items.map((item, index) =>
           item.refused || !unsafe[index] ? item : { ...item, refused: unsafe[index] },
         );
+        const fetching = fetchItems(cursor, cursor + CHUNK);
+        // Failures are met in the next round, if there is one.
+        fetching.catch(() => {});
         const judged = await transaction.commitEach(checked, authority);
         const skipped = stored.flatMap(({ position, outcome }, index) => {
           const cause = outcome === "planned" && judged[index]?.refused[0]?.refusal.reason;
@@ -56,6 +59,9 @@ export async function applyJob(context: Context, job: Job, lease: Lease): Promis
         const applied = judged.reduce((sum, item) => sum + item.accepted.length, job.summary.applied);
         const next = { ...job.summary, applied, skipped: job.summary.skipped + skipped.length };
         await lease.write(transaction.db, { cursor, summary: jsonValue(next), attempts: 0 });
+        // The next chunk is decoded while the database commits this one.
+        coming = Promise.all([fetching, setImmediate()]).then(([decode]) => decode());
+        coming.catch(() => {});
         return next;
       },
       { jobId: job.id },

@@ -2,7 +2,7 @@ import type { z } from "zod";
 import type { Prisma } from "@/lib/db/client";
 import { allOf, containing, literally, sql } from "@/lib/db/sql";
 import type { Channel } from "@/lib/model/actor";
-import { type Change, type ShownChange, show } from "@/lib/model/change";
+import { type ShownChange, show } from "@/lib/model/change";
 import {
   type ItemOutcome,
   type itemQuerySchema,
@@ -18,6 +18,7 @@ import { grantsAccess } from "@/lib/rules/holdings";
 import { found } from "../commit/transaction";
 import type { Context } from "../context";
 import { requireAccess } from "../permission";
+import { unpackItems } from "./items";
 import { kindOf } from "./kinds";
 import { asJob, loadJob } from "./record";
 
@@ -93,7 +94,7 @@ export interface ItemView {
   changes: ShownChange[];
 }
 
-type ItemRow = Omit<ItemView, "changes"> & { changes: Change[] };
+type ItemRow = Omit<ItemView, "changes"> & { changes: unknown };
 
 export async function listJobItems(
   context: Context,
@@ -118,7 +119,7 @@ export async function listJobItems(
     const window = filtered ? sql`ORDER BY position OFFSET ${skip}` : sql`AND position > ${skip} ORDER BY position`;
     const rows = await db.$queryRaw<ItemRow[]>`
       SELECT position, label, outcome, cause, changes FROM job_item WHERE ${condition} ${window} LIMIT ${take}`;
-    return rows.map((row) => ({
+    return (await unpackItems(db, id, rows)).map((row) => ({
       ...row,
       outcome: row.outcome === "planned" && row.position <= job.cursor ? "applied" : row.outcome,
       changes: row.changes.map(show),

@@ -1,5 +1,5 @@
 import { log } from "@/lib/config/log";
-import { loadSite } from "@/lib/db/load-site";
+
 import { jsonValue } from "@/lib/db/sql";
 import { isProblem } from "@/lib/model/errors";
 import { count, storable } from "@/lib/model/names";
@@ -45,7 +45,7 @@ export async function runJob(dependencies: Dependencies, jobId: string, options:
 async function preview(context: Context, job: Job, lease: Lease): Promise<void> {
   await sendBeforeJob(context, job, lease);
   const { summary, basis } = await planJob(context, job, lease);
-  summary.holds.push(...(await guardJob(context.db, await loadSite(context.db), job, summary)));
+  summary.holds.push(...(await guardJob(context.db, job, summary)));
   const held = summary.holds.length > 0 && !job.released;
   // With nothing to apply there is nothing to confirm.
   const goesOn = job.confirmed || (summary.items === 0 && summary.holds.length === 0 && !job.dryRun);

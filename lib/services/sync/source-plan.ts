@@ -26,21 +26,22 @@ export const sourceBasis = ({ sourceId }: { sourceId: string }, site: Site): str
       .sort(),
   ].join(" ");
 
-// Servers promise no order for attributes, and a new order is not a change.
-const fingerprint = ({ name, username, email, disabled, groups, attributes, asked }: SourcePerson): string =>
-  digest(
-    JSON.stringify([
-      name,
-      username,
-      email,
-      disabled,
-      groups,
-      asked,
-      Object.keys(attributes)
-        .sort()
-        .map((key) => [key, attributes[key]]),
-    ]),
-  ).slice(0, 22);
+/** Each list stands behind its length, so no value can pass for part of another list. */
+function fingerprint({ name, username, email, disabled, groups, attributes, asked = [] }: SourcePerson): string {
+  const parts = [name, username, email ?? "", disabled ? "disabled" : ""];
+  const addList = (values: readonly string[]) => {
+    parts.push(String(values.length));
+    for (const value of values) parts.push(value);
+  };
+  addList(groups);
+  addList(asked);
+  // Servers promise no order for attributes, and a new order is not a change.
+  for (const key of Object.keys(attributes).sort()) {
+    parts.push(key);
+    addList(attributes[key] ?? []);
+  }
+  return digest(parts.join("\0")).slice(0, 22);
+}
 
 /** A plan with no names claimed yet; the caller fills in those it could meet. */
 export function newSourcePlan(

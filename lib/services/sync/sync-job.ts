@@ -1,6 +1,9 @@
 import type { Db } from "@/lib/db/client";
-import { scanLinkedAccounts, scanNames } from "@/lib/db/scan-accounts";
+import { scanLinkedAccounts } from "@/lib/db/scan-accounts";
+import { scanNames } from "@/lib/db/scan-names";
+import { openSnapshot, type Snapshot } from "@/lib/db/snapshot";
 import { sql } from "@/lib/db/sql";
+import { batchesOf } from "@/lib/model/batches";
 import type { ConflictValue, Item } from "@/lib/model/change";
 import type { DirectoryReading, SourcePerson } from "@/lib/model/directory";
 import { firstValue } from "@/lib/model/dn";
@@ -21,7 +24,7 @@ import { deleteOrphans } from "../write-back/mirrors";
 import { rememberGroups } from "./groups";
 import { afterNewRoles, loadSeenPeople, newSourcePlan, sourceAuthority, sourceBasis, sourceIn } from "./source-plan";
 
-const BATCH = 1000;
+const BATCH = 250;
 
 export const linkedTo = (sourceId: string) =>
   sql`a.id IN (SELECT account_id FROM identity WHERE source_id = ${sourceId}::uuid)`;
@@ -42,70 +45,86 @@ export const syncJob: JobKind<JobRequests["sync"]> = {
   },
 
   async *plan(planning, { sourceId }) {
-    const { context, site, report } = planning;
-    const source = sourceIn(site, sourceId);
+    const source = sourceIn(planning.site, sourceId);
     const writeBack = new WriteBackInSync(planning, source);
-    // Taken as the read begins: whoever signs in or is edited during it is then found stale, and not set back.
-    const stored = Promise.all([scanLinkedAccounts(context.pool, sourceId), scanNames(context.pool)]);
-    stored.catch(() => {});
-    const reading = await read(planning, source);
-    const [pages, names] = await stored;
-    planning.summary.read = { people: reading.people.length, groups: reading.groups.length };
-
-    const total = reading.people.length;
-    report({ phase: "Planning", done: 0, total });
-    const groups = await rememberGroups(context.db, sourceId, reading.groups);
-    const plan = newSourcePlan(site, source, groups, planning.warn);
-    const { changes: followed, roles, orphans } = followGroups(plan, reading.groups, groups);
-    Object.assign(plan, { site: { ...site, roles }, roles: new RoleBook(roles, plan.newId, plan.warn) });
-    yield followed.map((change) => ({ label: change.target.name, changes: [change] }));
-    await writeBack.afterRead(plan);
-    Object.defineProperties(plan, { usernames: { get: names.usernames }, emails: { get: names.emails } });
-    plan.waiting = [];
-    const unmet = new Map(reading.people.map((person) => [person.externalId, person]));
-    // An entry that cannot be read is still there, so its owner has not left.
-    const unreadable = new Set(reading.badEntries.flatMap((entry) => [entry.externalId, entry.name]));
-    yield reading.badEntries.map((entry) => ({ label: entry.name, changes: [], refused: entry.cause }));
-
-    for (const page of pages) {
-      const items = page.flatMap(({ account, identity }): Item[] => {
-        const person = unmet.get(identity.externalId);
-        unmet.delete(identity.externalId);
-        if (!person && (unreadable.has(identity.externalId) || unreadable.has(identity.name))) return [];
-        if (writeBack.isInFlight(account.id)) return [];
-        const changes = person
-          ? writeBack.withRepairs(person, account, planKnown(plan, person, account, identity))
-          : planLeaver(plan, account, identity);
-        return changes.length > 0 ? [{ label: account.username, changes }] : [];
-      });
-      await explainUpdates(context.db, sourceId, items);
-      report({ phase: "Planning", done: total - unmet.size, total, message: page.at(-1)?.account.username });
-      yield afterNewRoles(plan, items);
+    // Taken before the read: whoever signs in or is edited during it is then found stale, and not set back.
+    const snapshot = await openSnapshot(planning.context.pool);
+    try {
+      yield* planSync(planning, source, snapshot, writeBack);
+    } finally {
+      await snapshot.close();
     }
-
-    const renamings = planWaitingNames(plan);
-    for (let start = 0; start < renamings.length; start += BATCH) yield renamings.slice(start, start + BATCH);
-
-    const conflicts = await loadConflicts(context.db, sourceId);
-    const newcomers = [...unmet.values()].filter((person) => !writeBack.isOwnDoing(plan, person));
-    for (let start = 0; start < newcomers.length; start += BATCH) {
-      const batch = newcomers.slice(start, start + BATCH);
-      report({ phase: "Planning", done: total - newcomers.length + start, total, message: batch[0]?.username });
-      yield afterNewRoles(
-        plan,
-        batch.flatMap((person) => newcomerItems(plan, person, conflicts, writeBack)),
-      );
-    }
-    yield [...conflicts.values()].map((before) => ({
-      label: before.username,
-      changes: [
-        { kind: "conflict.close", target: sourceRef(source), before, after: null, reason: "It no longer applies." },
-      ],
-    }));
-    yield await deleteOrphans(context.db, plan, orphans);
-    writeBack.finish();
   },
 };
+
+async function* planSync(
+  planning: Planning,
+  source: SourceState,
+  snapshot: Snapshot,
+  writeBack: WriteBackInSync,
+): AsyncGenerator<Item[]> {
+  const { context, site, report } = planning;
+  const sourceId = source.id;
+  const scanningNames = scanNames(snapshot);
+  // Its failure is met once the read is over.
+  scanningNames.catch(() => {});
+  const reading = await read(planning, source);
+  const names = await scanningNames;
+  const unmet = reading.people;
+  const total = unmet.size;
+  planning.summary.read = { people: total, groups: reading.groups.length };
+
+  report({ phase: "Planning", done: 0, total });
+  const groups = await rememberGroups(context.db, sourceId, reading.groups);
+  const plan = newSourcePlan(site, source, groups, planning.warn);
+  const { changes: followed, roles, orphans } = followGroups(plan, reading.groups, groups);
+  Object.assign(plan, { site: { ...site, roles }, roles: new RoleBook(roles, plan.newId, plan.warn) });
+  yield followed.map((change) => ({ label: change.target.name, changes: [change] }));
+  await writeBack.afterRead(plan);
+  Object.defineProperties(plan, { usernames: { get: names.usernames }, emails: { get: names.emails } });
+  plan.waiting = [];
+
+  // An entry that cannot be read is still there, so its owner has not left.
+  const unreadable = new Set(reading.badEntries.flatMap((entry) => [entry.externalId, entry.name]));
+  yield reading.badEntries.map((entry) => ({ label: entry.name, changes: [], refused: entry.cause }));
+
+  for await (const page of scanLinkedAccounts(snapshot, sourceId)) {
+    const items = page.flatMap(({ account, identity }): Item[] => {
+      const person = unmet.take(identity.externalId);
+      if (!person && (unreadable.has(identity.externalId) || unreadable.has(identity.name))) return [];
+      if (writeBack.isInFlight(account.id)) return [];
+      const changes = person
+        ? writeBack.withRepairs(person, account, planKnown(plan, person, account, identity))
+        : planLeaver(plan, account, identity);
+      return changes.length > 0 ? [{ label: account.username, changes }] : [];
+    });
+    await explainUpdates(context.db, sourceId, items);
+    report({ phase: "Planning", done: total - unmet.size, total, message: page.at(-1)?.account.username });
+    yield afterNewRoles(plan, items);
+  }
+
+  yield* batchesOf(planWaitingNames(plan), BATCH);
+
+  const conflicts = await loadConflicts(context.db, sourceId);
+  let done = total - unmet.size;
+  for (const batch of batchesOf(unmet, BATCH)) {
+    report({ phase: "Planning", done, total, message: batch[0]?.username });
+    done += batch.length;
+    const newcomers = batch.filter((person) => !writeBack.isOwnDoing(plan, person));
+    yield afterNewRoles(
+      plan,
+      newcomers.flatMap((person) => newcomerItems(plan, person, conflicts, writeBack)),
+    );
+  }
+  yield [...conflicts.values()].map((before) => ({
+    label: before.username,
+    changes: [
+      { kind: "conflict.close", target: sourceRef(source), before, after: null, reason: "It no longer applies." },
+    ],
+  }));
+  yield await deleteOrphans(context.db, plan, orphans);
+  writeBack.finish();
+}
 
 async function read({ context, site, report }: Planning, source: SourceState): Promise<DirectoryReading> {
   const sourceId = source.id;

@@ -4,7 +4,7 @@ import { listOf } from "@/lib/db/sql";
 import type { UndoRequest } from "@/lib/model/job";
 import { quote } from "@/lib/model/names";
 import { undoItem } from "@/lib/rules/undo";
-import { loadItems } from "../jobs/items";
+import { itemFetcher } from "../jobs/items";
 import type { JobKind } from "../jobs/kind";
 import { loadJob } from "../jobs/record";
 import { sourceAuthority } from "../sync/source-plan";
@@ -23,9 +23,11 @@ export const undoJob: JobKind<UndoRequest> = {
   async *plan({ context: { db, pool }, site, report, warn }, { jobId }) {
     // The cursor, not the length of the plan: a cancelled job applied only part of it.
     const { cursor } = await loadJob(db, jobId);
+    const fetchItems = await itemFetcher({ db, pool }, jobId);
     for (let end = cursor; end > 0; end -= BATCH) {
       report({ phase: "Planning", done: cursor - end, total: cursor });
-      const applied = (await loadItems(pool, jobId, end - BATCH, end))
+      const decode = await fetchItems(end - BATCH, end);
+      const applied = decode()
         .filter((item) => item.outcome === "planned")
         .reverse();
       const ids = applied.flatMap((item) =>

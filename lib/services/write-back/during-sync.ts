@@ -52,7 +52,7 @@ export class WriteBackInSync {
   }
 
   isInFlight(accountId: string): boolean {
-    const isLeft = this.inFlight.has(accountId);
+    const isLeft = this.inFlight.size > 0 && this.inFlight.has(accountId);
     if (isLeft)
       this.planning.warn("An account was left as it is, because a change to it was on its way to the directory.");
     return isLeft;

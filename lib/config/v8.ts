@@ -1,0 +1,12 @@
+import { setFlagsFromString } from "node:v8";
+
+/** For a process that may run a large job. */
+export function tuneForJobs(): void {
+  // With memory to spare, V8 lets garbage reach three times the live data.
+  setFlagsFromString("--heap-growing-percent=100");
+  // Objects of the first batches outlive a collection, and V8 would conclude that all made by the same code do.
+  setFlagsFromString("--no-allocation-site-pretenuring");
+  // Optimising Prisma's query compiler takes over a second of a core, which no job wins back.
+  setFlagsFromString("--no-wasm-tier-up");
+  setFlagsFromString("--no-wasm-dynamic-tiering");
+}
