@@ -11,7 +11,7 @@ const selection = process.env.TEST_AD ? { testMatch: AD_SPECS } : { testMatch: "
 export default defineConfig({
   testDir: "e2e",
   ...selection,
-  workers: 1,
+  workers: 2,
   retries: 0,
   forbidOnly: Boolean(process.env.CI),
   reporter: "list",

@@ -19,6 +19,10 @@ export default defineConfig(({ mode }) => ({
     hookTimeout: 300_000,
     // All files share one PostgreSQL, whose connections a worker for each of many cores would use up.
     maxWorkers: 2,
+    // Loading and warming the same modules again for every file took a third of the run.
+    isolate: false,
+    // As in lib/config/v8.ts.
+    execArgv: ["--no-wasm-tier-up", "--no-wasm-dynamic-tiering"],
     // A domain controller listens on fixed ports.
     fileParallelism: mode !== "ad",
   },

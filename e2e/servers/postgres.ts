@@ -25,6 +25,8 @@ export async function setup(): Promise<() => Promise<void>> {
   try {
     // Test workers start later, and inherit this.
     process.env.ROLEWARD_TEST_POSTGRES = server.url;
+    // Nothing on this server has to survive a crash. Tests of crashes start their own.
+    await query(server.url, "ALTER ROLE CURRENT_USER SET synchronous_commit = off");
     await query(server.url, `CREATE DATABASE ${migratedTemplate}`);
     await migrate(urlOf(migratedTemplate), projectRoot);
     return teardown;
