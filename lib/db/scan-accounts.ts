@@ -138,15 +138,15 @@ function byAccount<Value>(lines: Lines, read: (cells: string[]) => Value): ByAcc
   return (accountId) => {
     const values: Value[] = [];
     for (let line = lines.peek(); line !== undefined; lines.take(), line = lines.peek()) {
-      const id = line.slice(0, UUID_LENGTH);
-      if (id !== accountId) {
-        if (id > accountId) break;
+      if (line.indexOf(accountId) !== 0) {
+        if (line.slice(0, UUID_LENGTH) > accountId) break;
         continue;
       }
       const rest = line.slice(UUID_LENGTH + 1);
       let value = shared.get(rest);
       if (value === undefined) {
-        value = read(rest.split("\t"));
+        // A copy, because texts that are slices of another are slow to compare, and these are compared for everyone.
+        value = structuredClone(read(rest.split("\t")));
         shared.set(rest, value);
       }
       values.push(value);

@@ -8,10 +8,12 @@ const SEPARATOR = "\0";
  * takes longer than reading the directory.
  */
 export class PackedPeople implements People {
+  private readonly ids: string[] = [];
   private readonly texts: string[] = [];
   private readonly positions = new Map<string, number>();
   private readonly taken: boolean[] = [];
   private left = 0;
+  private lastTaken = -1;
   /** Known only once the whole directory is read. */
   groupsAt: (position: number) => string[] = () => [];
 
@@ -35,15 +37,16 @@ export class PackedPeople implements People {
   }
 
   add({ externalId, name, username, email, disabled, attributes }: SourcePerson): void {
-    const parts = [externalId, username, email ?? "", disabled ? "disabled" : ""];
+    const parts = [username, email ?? "", disabled ? "disabled" : ""];
     for (const attribute of this.names) {
       const values = attributes[attribute] ?? [];
-      parts.push(String(values.length));
+      parts.push(values.length === 1 ? "" : String(values.length));
       for (const value of values) parts.push(value);
     }
     parts.push(name);
     this.positions.set(externalId, this.texts.length);
     this.texts.push(parts.join(SEPARATOR));
+    this.ids.push(externalId);
     this.taken.push(false);
     this.left++;
   }
@@ -57,27 +60,32 @@ export class PackedPeople implements People {
       start = end + 1;
       return part;
     };
-    const externalId = next();
+    const externalId = this.ids[position] as string;
     const username = next();
     const email = next() || null;
     const disabled = next() !== "";
     const attributes: Attributes = {};
     for (const attribute of this.names) {
-      const values = new Array<string>(Number(next()));
-      for (let at = 0; at < values.length; at++) values[at] = next();
-      if (values.length > 0) attributes[attribute] = values;
+      // The count is left out where it is one, as it nearly always is.
+      const count = next();
+      if (count === "0") continue;
+      if (count === "") attributes[attribute] = [next()];
+      else attributes[attribute] = Array.from({ length: Number(count) }, next);
     }
     const groups = this.groupsAt(position);
     return { externalId, name: text.slice(start), username, email, disabled, groups, attributes, asked: this.asked };
   }
 
   take(externalId: string): SourcePerson | undefined {
-    const position = this.positions.get(externalId);
+    // Accounts were made in the order that the directory lists people, so the next one is the likeliest.
+    const isNext = this.ids[this.lastTaken + 1] === externalId;
+    const position = isNext ? this.lastTaken + 1 : this.positions.get(externalId);
     return position === undefined || this.taken[position] ? undefined : this.takeAt(position);
   }
 
   takeAt(position: number): SourcePerson {
     this.taken[position] = true;
+    this.lastTaken = position;
     this.left--;
     return this.at(position);
   }

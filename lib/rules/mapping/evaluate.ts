@@ -102,9 +102,9 @@ export function compileProfile(
       if (each.lastMet === evaluations) continue;
       each.lastMet = evaluations;
       proposals.push(each.proposal);
-      for (const match of each.matches) matches.push(match);
+      for (const match of each.matches) insertByRow(matches, match);
     }
-    return { known: true, proposals, matches: matches.length > 1 ? matches.sort(byRow) : matches };
+    return { known: true, proposals, matches };
   }
 
   function evaluate(person: Described): Evaluation {
@@ -141,4 +141,9 @@ interface Tried {
   lastMet: number;
 }
 
-const byRow = (a: Match, b: Match) => a.number - b.number;
+/** People match a handful of rows, for which `sort` takes longer to set up than to run. */
+function insertByRow(matches: Match[], match: Match): void {
+  let at = matches.length;
+  for (; at > 0 && (matches[at - 1] as Match).number > match.number; at--) matches[at] = matches[at - 1] as Match;
+  matches[at] = match;
+}

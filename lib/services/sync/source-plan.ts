@@ -26,21 +26,18 @@ export const sourceBasis = ({ sourceId }: { sourceId: string }, site: Site): str
       .sort(),
   ].join(" ");
 
-/** Each list stands behind its length, so no value can pass for part of another list. */
-function fingerprint({ name, username, email, disabled, groups, attributes, asked = [] }: SourcePerson): string {
-  const parts = [name, username, email ?? "", disabled ? "disabled" : ""];
-  const addList = (values: readonly string[]) => {
-    parts.push(String(values.length));
-    for (const value of values) parts.push(value);
-  };
-  addList(groups);
-  addList(asked);
+/** Behind its length, so that no value can pass for part of another list. */
+function listText(values: readonly string[] = []): string {
+  let text = `\0${values.length}`;
+  for (const value of values) text += `\0${value}`;
+  return text;
+}
+
+function fingerprint({ name, username, email, disabled, groups, attributes, asked }: SourcePerson): string {
+  let text = `${name}\0${username}\0${email ?? ""}\0${disabled}${listText(groups)}${listText(asked)}`;
   // Servers promise no order for attributes, and a new order is not a change.
-  for (const key of Object.keys(attributes).sort()) {
-    parts.push(key);
-    addList(attributes[key] ?? []);
-  }
-  return digest(parts.join("\0")).slice(0, 22);
+  for (const key of Object.keys(attributes).sort()) text += `\0${key}${listText(attributes[key])}`;
+  return digest(text).slice(0, 22);
 }
 
 /** A plan with no names claimed yet; the caller fills in those it could meet. */

@@ -128,8 +128,17 @@ async function* planSync(
 
 async function read({ context, site, report }: Planning, source: SourceState): Promise<DirectoryReading> {
   const sourceId = source.id;
-  const expected = await context.db.identity.count({ where: { sourceId, state: { not: "gone" } } });
-  const groupsExpected = await context.db.sourceGroup.count({ where: { sourceId } });
+  let [expected, groupsExpected] = [0, 0];
+  // Only the progress bar needs these, so the read does not wait for them.
+  const counting = Promise.all([
+    context.db.identity.count({ where: { sourceId, state: { not: "gone" } } }),
+    context.db.sourceGroup.count({ where: { sourceId } }),
+  ]).then(
+    (counts) => {
+      [expected, groupsExpected] = counts;
+    },
+    () => {},
+  );
   const onProgress = ({ people, groups }: { people: number; groups: number }) =>
     report({
       phase: "Reading",
@@ -145,6 +154,8 @@ async function read({ context, site, report }: Planning, source: SourceState): P
     if (!isProblem(error) || !error.field) throw error;
     const setting = error.field === "secret" ? "bindPassword" : error.field;
     throw new Problem(error.code, `${error.message} (Setting: ${setting}.)`, error.field);
+  } finally {
+    await counting;
   }
   throw new Problem("invalid", `${quote(source.value.name)} cannot list its people.`);
 }
