@@ -3,9 +3,9 @@ import { once } from "node:events";
 import { promisify } from "node:util";
 import { ensureOpenLdap, MANAGER_DN, MANAGER_PASSWORD, SUFFIX } from "@/lib/demo/openldap";
 import { CACHE_FOLDER, type Campus } from "./campus";
-import { insist, percentile, repeated } from "./measure";
+import { insist, percentile, repeated, timed } from "./measure";
 
-/** The median of five paged reads of the whole directory, with the output thrown away. */
+/** The median of three paged reads of the whole directory, with the output thrown away. */
 export async function ldapsearchSeconds({ directoryUrl }: Campus): Promise<number> {
   const { ldapsearch, env } = await ensureOpenLdap(CACHE_FOLDER);
   const args = [
@@ -24,11 +24,26 @@ export async function ldapsearchSeconds({ directoryUrl }: Campus): Promise<numbe
     "*",
     "entryUUID",
   ];
-  const seconds = await repeated(5, async () => {
+  const seconds = await repeated(3, async () => {
     const [status] = await once(spawn(ldapsearch, args, { env, stdio: "ignore" }), "close");
     insist(status === 0, "ldapsearch succeeds");
   });
   return percentile(seconds, 0.5);
+}
+
+/**
+ * What a first sync cannot go below: its accounts, identities, grants and history, copied within the database into
+ * temporary tables with the same indexes. That takes no parsing, foreign keys, write-ahead log or preview.
+ */
+export async function bareInsertSeconds({ ask }: Campus): Promise<number> {
+  let seconds = 0;
+  await ask("SET temp_buffers = '1GB'");
+  for (const table of ["account", "identity", "role_grant", "audit_entry"]) {
+    await ask(`CREATE TEMPORARY TABLE copied (LIKE ${table} INCLUDING INDEXES)`);
+    seconds += (await timed(() => ask(`INSERT INTO copied SELECT * FROM ${table}`))).seconds;
+    await ask("DROP TABLE copied");
+  }
+  return seconds;
 }
 
 const NOT_INSTALLED = 3;

@@ -111,7 +111,7 @@ export async function openCampus(folder: string, people: number) {
     run,
     write,
     serve,
-    /** The first column of the first row. For checking the work, never for doing it. */
+    /** The first column of the first row. For checks and baselines, never for the work measured. */
     ask: async (query: string) => (await sql.query({ text: query, rowMode: "array" })).rows[0]?.[0],
     async close() {
       if (server?.kill("SIGTERM")) await once(server, "close");

@@ -96,8 +96,8 @@ export async function measurePages(client: ConsoleClient, campus: Campus): Promi
 
   // Syncs follow one another, each with a twentieth of the people changed, until every page has its samples.
   const busy = new Map<string, number[]>(Object.keys(pages).map((name) => [name, []]));
-  for (let round = 2; [...busy.values()].some((samples) => samples.length < SAMPLES / 2); round++) {
-    await changeDirectory(campus, 20, round);
+  while ([...busy.values()].some((samples) => samples.length < SAMPLES / 2)) {
+    await changeDirectory(campus, 20);
     let running = true;
     const sync = campus.run("sync", "campus").finally(() => (running = false));
     for (let run = 0; running; run++) {

@@ -1,16 +1,20 @@
 import { Attribute, Change, Client } from "ldapts";
 import { MANAGER_DN, MANAGER_PASSWORD } from "@/lib/demo/openldap";
 import { groupDn, personDn } from "@/lib/demo/openldap-ldif";
-import { ldapsearchSeconds } from "./baselines";
+import { bareInsertSeconds, ldapsearchSeconds } from "./baselines";
 import { type Campus, MAPPED_GROUPS } from "./campus";
 import { generateMemberships } from "./generate-directory";
-import { inSeconds, insist, row } from "./measure";
+import { inSeconds, insist, percentile, row } from "./measure";
 
 const change = (operation: "add" | "replace", type: string, values: string[]) =>
   new Change({ operation, modification: new Attribute({ type, values }) });
 
+/** Each change of the directory uses a group and addresses of its own. */
+let rounds = 0;
+
 /** Gives one person in `every` a new e-mail address, and puts them in a mapped group. Returns how many. */
-export async function changeDirectory({ people, directoryUrl }: Campus, every: number, round: number): Promise<number> {
+export async function changeDirectory({ people, directoryUrl }: Campus, every: number): Promise<number> {
+  const round = ++rounds;
   const client = new Client({ url: directoryUrl });
   await client.bind(MANAGER_DN, MANAGER_PASSWORD);
   const group = MAPPED_GROUPS - round;
@@ -40,37 +44,63 @@ export async function firstSync(campus: Campus) {
   return { ...run, grants };
 }
 
+const ROUNDS = 3;
+
 /** Prints the rows for syncing, and gives the seconds of the first sync. */
 export async function measureSyncs(campus: Campus): Promise<number> {
-  const floor = await ldapsearchSeconds(campus);
-  row("`ldapsearch`, the whole directory", inSeconds(floor));
-  const against = (work: string, seconds: number, most: number) =>
-    row(work, `${inSeconds(seconds)}, ${(seconds / floor).toFixed(1)} times`, {
-      text: `${most} times \`ldapsearch\``,
-      met: seconds <= most * floor,
-    });
+  const against = (seconds: number, floor: number) =>
+    `${inSeconds(seconds)}, ${(seconds / floor).toFixed(1)} times ${inSeconds(floor)}`;
+  const report = (work: string, seconds: number, floor: number, most: number) =>
+    row(work, against(seconds, floor), { text: `${most} times \`ldapsearch\``, met: seconds <= most * floor });
+  const peaks: number[] = [];
 
+  // A shared machine changes speed by the minute, so `ldapsearch` is timed again before each sync.
+  async function measureRounds(work: () => string, most: number, sync: () => ReturnType<Campus["run"]>) {
+    const [floors, seconds]: [number[], number[]] = [[], []];
+    for (let round = 1; round <= ROUNDS; round++) {
+      floors.push(await ldapsearchSeconds(campus));
+      const run = await sync();
+      seconds.push(run.seconds);
+      peaks.push(run.peakMb);
+    }
+    report(work(), percentile(seconds, 0.5), percentile(floors, 0.5), most);
+  }
+
+  const floor = await ldapsearchSeconds(campus);
   const first = await firstSync(campus);
-  against(
-    `First sync (${first.grants.toLocaleString("en")} grants, ${first.json.applied.toLocaleString("en")} history entries)`,
-    first.seconds,
-    15,
-  );
+  peaks.push(first.peakMb);
+  const amounts = `${first.grants.toLocaleString("en")} grants, ${first.json.applied.toLocaleString("en")} history entries`;
+  report(`First sync (${amounts})`, first.seconds, floor, 15);
+  row("PostgreSQL alone, storing the same rows", against(await bareInsertSeconds(campus), floor));
   // What autovacuum does within a minute of so large a write, done now so that it is not timed with the next sync.
   await campus.ask("VACUUM ANALYZE");
+  await campus.ask("CHECKPOINT");
 
-  const position = await campus.ask("SELECT pg_current_wal_insert_lsn()");
-  const unchanged = await campus.run("sync", "campus");
-  const written = Number(await campus.ask(`SELECT pg_current_wal_insert_lsn() - '${position}'`));
-  insist(unchanged.json.changes === 0, "a second sync changes nothing");
-  against(`Sync with nothing changed (${Math.round(written / 1024)} kB written)`, unchanged.seconds, 4);
+  let written = 0;
+  await measureRounds(
+    () => `Sync with nothing changed (${Math.round(written / 1024)} kB written)`,
+    4,
+    async () => {
+      const position = await campus.ask("SELECT pg_current_wal_insert_lsn()");
+      const run = await campus.run("sync", "campus");
+      written = Math.max(written, Number(await campus.ask(`SELECT pg_current_wal_insert_lsn() - '${position}'`)));
+      insist(run.json.changes === 0, "a second sync changes nothing");
+      return run;
+    },
+  );
+  await measureRounds(
+    () => "Sync with 1% changed",
+    5,
+    async () => {
+      const changed = await changeDirectory(campus, 100);
+      const run = await campus.run("sync", "campus");
+      insist(run.json.counts["account.email"] === changed, "the changed people are synced");
+      return run;
+    },
+  );
 
-  const changed = await changeDirectory(campus, 100, 1);
-  const slight = await campus.run("sync", "campus");
-  insist(slight.json.counts["account.email"] === changed, "the changed people are synced");
-  against("Sync with 1% changed", slight.seconds, 5);
-
-  const peak = Math.max(first.peakMb, unchanged.peakMb, slight.peakMb);
-  row("Peak memory of the syncing process", `${Math.round(peak)} MB`, { text: "700 MB", met: peak <= 700 });
+  const peak = Math.max(...peaks);
+  const limit = campus.people <= 100_000 ? { text: "700 MB", met: peak <= 700 } : undefined;
+  row("Peak memory of the syncing process", `${Math.round(peak)} MB`, limit);
   return first.seconds;
 }

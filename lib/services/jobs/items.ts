@@ -20,6 +20,9 @@ export interface ItemRow extends StoredItem {
 
 /** Stores one job's items, batch after batch. */
 export class ItemWriter {
+  /** How many rows have yet to be taken. */
+  waiting = 0;
+  private rows = new CopyRows();
   private readonly packer = new ChangePacker();
 
   constructor(private readonly jobId: string) {}
@@ -30,24 +33,36 @@ export class ItemWriter {
     await db.jobPattern.deleteMany({ where: { jobId: this.jobId } });
   }
 
-  /** Gives the function that stores the rows. They are bytes by then, which cost the garbage collector nothing. */
-  prepare(rows: readonly ItemRow[]): (db: Db) => Promise<void> {
-    const { jobId, packer } = this;
-    const items = new CopyRows();
+  /** They wait as bytes, which cost the garbage collector nothing. */
+  add(rows: readonly ItemRow[]): void {
     for (const { position, label, outcome, cause, tags, changes } of rows) {
-      const packed = toJson(packer.pack(changes));
-      items.add(
-        `${jobId}\t${position}\t${cell(label)}\t${outcome}\t${cell(cause)}\t{${cell(tags.join(","))}}\t${cell(packed)}`,
-      );
+      const cells = [
+        this.jobId,
+        String(position),
+        label,
+        outcome,
+        cause,
+        `{${tags.join(",")}}`,
+        toJson(this.packer.pack(changes)),
+      ];
+      this.rows.add(cells.map(cell).join("\t"));
     }
-    const patterns = packer.takeNewPatterns();
+    this.waiting += rows.length;
+  }
+
+  /** Gives the function that stores the rows added so far. */
+  takeWaiting(): (db: Db) => Promise<void> {
+    const { jobId, rows } = this;
+    const patterns = this.packer.takeNewPatterns();
+    this.rows = new CopyRows();
+    this.waiting = 0;
     return async (db) => {
       await copyInto(db, "job_pattern (job_id, number, change)", patterns, ({ number, change }) => [
         jobId,
         String(number),
         toJson(change),
       ]);
-      await copyRows(db, "job_item (job_id, position, label, outcome, cause, tags, changes)", items);
+      await copyRows(db, "job_item (job_id, position, label, outcome, cause, tags, changes)", rows);
     };
   }
 }

@@ -13,6 +13,7 @@ import { Preview } from "./preview";
 import type { Job } from "./record";
 
 const WARNING_LIMIT = 200;
+const ITEMS_A_STORE = 2000;
 
 /** Works out a job's changes, has the rule engine judge them, and stores them as the preview. Nothing is applied. */
 export async function planJob(
@@ -43,12 +44,13 @@ export async function planJob(
   const planning = { context, jobId: job.id, site, summary, warn, report: lease.report.bind(lease) };
   const wanted = (item: Item) => !retried || retried.has(item.label) || item.changes[0]?.kind === "role.create";
 
-  // While one batch is being worked out, the database loads the facts for the one before and stores the one before that.
+  // While one batch is being worked out, the database loads the facts for the one before, and stores earlier ones.
   let loaded: { items: Item[]; world: Promise<World> } | undefined;
   let storing = Promise.resolve();
-  async function settle(): Promise<void> {
-    if (!loaded) return;
-    const store = writer.prepare(preview.add(loaded.items, await loaded.world));
+  async function settle(storeFrom: number): Promise<void> {
+    if (loaded) writer.add(preview.add(loaded.items, await loaded.world));
+    if (writer.waiting < storeFrom) return;
+    const store = writer.takeWaiting();
     await storing;
     storing = inTransaction(context.db, async (db) => {
       await store(db);
@@ -59,13 +61,13 @@ export async function planJob(
   try {
     for await (const batch of kind.plan(planning, job.request)) {
       const items = batch.filter((item) => (item.changes.length > 0 || item.refused) && wanted(item));
-      await settle();
+      await settle(ITEMS_A_STORE);
       loaded = items.length > 0 ? { items, world: preview.load(items) } : undefined;
       loaded?.world.catch(() => {});
       // Planning can run long without waiting for anything, and the heartbeat and those queries need their turn.
       await setImmediate();
     }
-    await settle();
+    await settle(1);
   } finally {
     await storing;
   }
