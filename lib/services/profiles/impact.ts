@@ -6,7 +6,7 @@ import { accountRef, type GrantState } from "@/lib/model/world";
 import { hasLapsed } from "@/lib/rules/holdings";
 import { type GrantChange, planGrants } from "@/lib/rules/mapping/plan-grants";
 import { type RowWarning, rowWarnings } from "@/lib/rules/mapping/row-warnings";
-import { decideProtection } from "@/lib/rules/protection";
+import { bypassReason, decideProtection } from "@/lib/rules/protection";
 import type { Context } from "../context";
 import { pagesOfSeenPeople } from "../sync/profile-run-job";
 import { sourceAuthority } from "../sync/source-plan";
@@ -40,6 +40,8 @@ export async function draftImpact(
   const { definition } = draft;
   const source = sourceAuthority(draft, site);
   const runs = definition.enabled && definition.runs === "always";
+  // A source with a bypass for both is bound by nobody's protection, so nobody's has to be worked out.
+  const canBeBound = !(bypassReason(source, "roles", site) && bypassReason(source, "edit", site));
   const matches = definition.rows.map(() => 0);
   const roles = new Map<string, Impact["roles"][number]>();
   const behindBar: Impact["behindBar"] = [];
@@ -57,18 +59,26 @@ export async function draftImpact(
         note(evaluation.cause);
         continue;
       }
-      for (const number of new Set(evaluation.matches.map((match) => match.number)))
-        matches[number - 1] = (matches[number - 1] ?? 0) + 1;
+      // Matches come in the order of their rows.
+      let lastRow = 0;
+      for (const { number } of evaluation.matches) {
+        if (number !== lastRow) matches[number - 1] = (matches[number - 1] ?? 0) + 1;
+        lastRow = number;
+      }
       const changes = runs ? planGrants(profile, evaluation.matches, accountRef(account), account.grants, book) : [];
-      const shifted = shifts(changes, account.grants, site.now);
-      if (shifted.length > 0 && !decideProtection(source, account, "roles", site).allowed) {
+      const shifted = changes.filter((change) => shifts(change, changes, account.grants, site.now));
+      if (shifted.length > 0 && canBeBound && !decideProtection(source, account, "roles", site).allowed) {
         protectedPeople++;
         continue;
       }
-      for (const [side, { role, target, reason = "" }] of shifted) {
-        const shift = roles.get(role.name) ?? { id: role.name, name: role.name, gained: 0, lost: 0 };
-        roles.set(role.name, shift);
-        const place = ++shift[side];
+      for (const { kind, role, target, reason = "" } of shifted) {
+        let shift = roles.get(role.name);
+        if (!shift) {
+          shift = { id: role.name, name: role.name, gained: 0, lost: 0 };
+          roles.set(role.name, shift);
+        }
+        const side = kind === "grant.add" ? "gained" : "lost";
+        const place = side === "gained" ? ++shift.gained : ++shift.lost;
         if (bar?.role === role.name && bar.side === side && Math.ceil(place / PAGE_SIZE) === bar.page)
           behindBar.push({ ...target, reason });
       }
@@ -80,18 +90,15 @@ export async function draftImpact(
   return { ...counts, roles: [...roles.values()], warnings, notes: [...notes], behindBar };
 }
 
-/** The changes that alter whether a role is held. One grant more or less beside another makes no difference. */
-function shifts(
-  changes: readonly GrantChange[],
-  held: readonly GrantState[],
-  now: string,
-): ["gained" | "lost", GrantChange][] {
-  return changes.flatMap((change): ["gained" | "lost", GrantChange][] => {
-    const grants = held.filter((grant) => grant.roleId === change.role.id && !hasLapsed(grant, now)).length;
-    if (change.kind === "grant.add") return grants === 0 ? [["gained", change]] : [];
-    const removals = changes.filter(
-      (each) => each.kind === "grant.remove" && each.role.id === change.role.id && !hasLapsed(each.before, now),
-    );
-    return removals[0] === change && removals.length === grants ? [["lost", change]] : [];
-  });
+/** Whether the change alters if its role is held. Of several removals that do so together, the first counts. */
+function shifts(change: GrantChange, all: readonly GrantChange[], held: readonly GrantState[], now: string): boolean {
+  if (change.kind === "grant.update") return false;
+  const roleId = change.role.id;
+  let grants = 0;
+  for (const grant of held) if (grant.roleId === roleId && !hasLapsed(grant, now)) grants++;
+  if (change.kind === "grant.add") return grants === 0;
+  const removals = all.filter(
+    (each) => each.kind === "grant.remove" && each.role.id === roleId && !hasLapsed(each.before, now),
+  );
+  return removals[0] === change && removals.length === grants;
 }

@@ -4,6 +4,7 @@ import { seal } from "@/lib/crypto/seal";
 import { newId } from "@/lib/crypto/tokens";
 import { pagesOfAccounts } from "@/lib/db/load-accounts";
 import { loadSources } from "@/lib/db/load-site";
+import { sql } from "@/lib/db/sql";
 import { detectServer } from "@/lib/ldap/probe";
 import { readPersonSchema } from "@/lib/ldap/schema";
 import type { Change } from "@/lib/model/change";
@@ -22,7 +23,6 @@ import { found } from "../commit/transaction";
 import type { Context } from "../context";
 import { requireAccess } from "../permission";
 import { sourceIn } from "../sync/source-plan";
-import { linkedTo } from "../sync/sync-job";
 import { storedSecret } from "./connection";
 import { providerOf } from "./providers";
 import { requireDirectory, requireNoneSharingPeople, requireReachOverDirectory } from "./same-people";
@@ -114,7 +114,8 @@ export function deleteSource(context: Context, { id }: { id: string }): Promise<
     const { site } = transaction;
     const source = sourceIn(site, id);
     requireNoneSharingPeople(site, id);
-    for await (const accounts of pagesOfAccounts(transaction.db, linkedTo(id))) {
+    const linked = sql`a.id IN (SELECT account_id FROM identity WHERE source_id = ${id}::uuid)`;
+    for await (const accounts of pagesOfAccounts(transaction.db, linked)) {
       const links = accounts.flatMap((account) =>
         account.identities.filter((each) => each.sourceId === id).map((each) => unlink(account, each, site)),
       );

@@ -2,7 +2,6 @@ import type { Db } from "@/lib/db/client";
 import { scanLinkedAccounts } from "@/lib/db/scan-accounts";
 import { scanNames } from "@/lib/db/scan-names";
 import { openSnapshot, type Snapshot } from "@/lib/db/snapshot";
-import { sql } from "@/lib/db/sql";
 import { batchesOf } from "@/lib/model/batches";
 import type { ConflictValue, Item } from "@/lib/model/change";
 import type { DirectoryReading, SourcePerson } from "@/lib/model/directory";
@@ -25,9 +24,6 @@ import { rememberGroups } from "./groups";
 import { afterNewRoles, loadSeenPeople, newSourcePlan, sourceAuthority, sourceBasis, sourceIn } from "./source-plan";
 
 const BATCH = 250;
-
-export const linkedTo = (sourceId: string) =>
-  sql`a.id IN (SELECT account_id FROM identity WHERE source_id = ${sourceId}::uuid)`;
 
 export const syncJob: JobKind<JobRequests["sync"]> = {
   access: () => ["administer-sources"],
@@ -88,6 +84,12 @@ async function* planSync(
   const unreadable = new Set(reading.badEntries.flatMap((entry) => [entry.externalId, entry.name]));
   yield reading.badEntries.map((entry) => ({ label: entry.name, changes: [], refused: entry.cause }));
 
+  // Changed people are gathered over pages, since each batch costs the database a few round trips.
+  const changed: Item[] = [];
+  const takeChanged = async () => {
+    await explainUpdates(context.db, sourceId, changed);
+    return afterNewRoles(plan, changed.splice(0));
+  };
   for await (const page of scanLinkedAccounts(snapshot, sourceId)) {
     const items = page.flatMap(({ account, identity }): Item[] => {
       const person = unmet.take(identity.externalId);
@@ -98,10 +100,11 @@ async function* planSync(
         : planLeaver(plan, account, identity);
       return changes.length > 0 ? [{ label: account.username, changes }] : [];
     });
-    await explainUpdates(context.db, sourceId, items);
+    changed.push(...items);
     report({ phase: "Planning", done: total - unmet.size, total, message: page.at(-1)?.account.username });
-    yield afterNewRoles(plan, items);
+    yield changed.length >= BATCH ? await takeChanged() : [];
   }
+  yield await takeChanged();
 
   yield* batchesOf(planWaitingNames(plan), BATCH);
 
