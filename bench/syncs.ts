@@ -10,11 +10,11 @@ const change = (operation: "add" | "replace", type: string, values: string[]) =>
   new Change({ operation, modification: new Attribute({ type, values }) });
 
 /** Each change of the directory uses a group and addresses of its own. */
-let rounds = 0;
+let changesMade = 0;
 
 /** Gives one person in `every` a new e-mail address, and puts them in a mapped group. Returns how many. */
 export async function changeDirectory({ people, directoryUrl }: Campus, every: number): Promise<number> {
-  const round = ++rounds;
+  const round = ++changesMade;
   const client = new Client({ url: directoryUrl });
   await client.bind(MANAGER_DN, MANAGER_PASSWORD);
   const group = MAPPED_GROUPS - round;
@@ -44,8 +44,6 @@ export async function firstSync(campus: Campus) {
   return { ...run, grants };
 }
 
-const ROUNDS = 3;
-
 /** Prints the rows for syncing, and gives the seconds of the first sync. */
 export async function measureSyncs(campus: Campus): Promise<number> {
   const against = (seconds: number, floor: number) =>
@@ -53,11 +51,12 @@ export async function measureSyncs(campus: Campus): Promise<number> {
   const report = (work: string, seconds: number, floor: number, most: number) =>
     row(work, against(seconds, floor), { text: `${most} times \`ldapsearch\``, met: seconds <= most * floor });
   const peaks: number[] = [];
+  const rounds = campus.people <= 100_000 ? 3 : 1;
 
   // A shared machine changes speed by the minute, so `ldapsearch` is timed again before each sync.
   async function measureRounds(work: () => string, most: number, sync: () => ReturnType<Campus["run"]>) {
     const [floors, seconds]: [number[], number[]] = [[], []];
-    for (let round = 1; round <= ROUNDS; round++) {
+    for (let round = 1; round <= rounds; round++) {
       floors.push(await ldapsearchSeconds(campus));
       const run = await sync();
       seconds.push(run.seconds);

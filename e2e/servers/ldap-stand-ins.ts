@@ -67,6 +67,18 @@ export function startProxy(url: string, cutAfterBytes = Number.POSITIVE_INFINITY
   });
 }
 
+/** Passes everything on, but holds each connection until `before` is done. */
+export function startGate(url: string, before: () => Promise<void>): Promise<StandIn> {
+  return startListener(async (client) => {
+    await before();
+    const server = net.connect(Number(new URL(url).port), "127.0.0.1").on("error", () => client.destroy());
+    client
+      .on("close", () => server.destroy())
+      .pipe(server)
+      .pipe(client);
+  });
+}
+
 export interface ScriptedSearch {
   baseDn: string;
   /** In lower case. */

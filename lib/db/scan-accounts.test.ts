@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
+import { crowd, newCampus } from "@/e2e/fixtures/campus";
 import { newSite } from "@/e2e/fixtures/site";
 import { newId } from "@/lib/crypto/tokens";
 import { SYSTEM } from "@/lib/model/actor";
@@ -8,6 +9,7 @@ import { loadAccounts } from "./load-accounts";
 import { scanLinkedAccounts } from "./scan-accounts";
 import { scanNames } from "./scan-names";
 import { openSnapshot } from "./snapshot";
+import { listOf } from "./sql";
 
 const AWKWARD = [
   "\\N",
@@ -112,4 +114,56 @@ test("copied rows are undone with their transaction", async () => {
   });
   await expect(attempt).rejects.toThrow("Changed my mind.");
   expect([await site.db.account.count(), await site.db.auditEntry.count()]).toEqual([1, entries]);
+});
+
+test("however the accounts are cut into stretches, each comes once with its own grants", async () => {
+  const campus = await newCampus({ people: crowd(6), groups: { editors: ["p0", "p2", "p3", "p5"] } });
+  await campus.addUser("local", ["editor"]);
+  await campus.sync();
+  await campus.grant("p2", "auditor");
+  await campus.ldap.remove("p2");
+  await campus.sync();
+  const sourceId = await campus.sourceId("campus");
+  const linked = (await Promise.all(crowd(6).map(campus.account))).sort((a, b) => (a.id < b.id ? -1 : 1));
+
+  const snapshot = await openSnapshot(campus.root.pool);
+  onTestFinished(snapshot.close);
+  for (const seen of [false, true]) {
+    for (const stretch of [1, 2, 4, 6, 7]) {
+      const scanned = [];
+      for await (const page of scanLinkedAccounts(snapshot, sourceId, { seen, stretch })) scanned.push(...page);
+      expect(scanned.map(({ account }) => account)).toEqual(
+        linked.filter(({ username }) => !seen || username !== "p2"),
+      );
+    }
+  }
+});
+
+test("a list of values reaches the database as those values", async () => {
+  const site = await newSite();
+  const values = [...AWKWARD, "", "NULL", " a ", '\\"', "a\0b"];
+  const rows = await site.db.$queryRaw`SELECT * FROM ${listOf(values, "text")} AS list(value)`;
+  expect(rows.map(({ value }) => value)).toEqual(values.with(-1, "a\uFFFDb"));
+});
+
+test("a scan reads each row a few times, even where the database's statistics are out of date", async () => {
+  const people = crowd(400);
+  const campus = await newCampus({ people, groups: { editors: people } });
+  await campus.db.$executeRaw`ANALYZE account, identity, role_grant`;
+  await campus.sync();
+  const sourceId = await campus.sourceId("campus");
+  const snapshot = await openSnapshot(campus.root.pool);
+  onTestFinished(snapshot.close);
+  const rowsRead = async () => {
+    const { rows } = await snapshot.client.query(
+      "SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class WHERE relnamespace = 'public'::regnamespace",
+    );
+    return Number(rows[0].sum);
+  };
+
+  const before = await rowsRead();
+  let scanned = 0;
+  for await (const page of scanLinkedAccounts(snapshot, sourceId, { stretch: 20 })) scanned += page.length;
+  expect(scanned).toBe(people.length);
+  expect((await rowsRead()) - before).toBeLessThan(people.length * 10);
 });

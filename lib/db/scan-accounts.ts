@@ -33,6 +33,10 @@ export async function* scanLinkedAccounts(
   sourceId: string,
   { seen = false, stretch = STRETCH } = {},
 ): AsyncGenerator<Linked[]> {
+  // The planner often takes a range of ids for a single row, and would then read a whole table for each row or stretch.
+  await client.query(
+    "SET LOCAL enable_nestloop = off; SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off",
+  );
   const fetchAfter = (id?: string) => {
     const coming = fetchStretch(client, { sourceId, seen, stretch }, id);
     // Its failure is met below, or is of no interest because the caller has stopped reading.
@@ -62,17 +66,18 @@ async function fetchStretch(
   { sourceId, seen, stretch }: { sourceId: string; seen: boolean; stretch: number },
   afterId: string | undefined,
 ): Promise<Stretch> {
-  const source = uuidLiteral(sourceId);
-  const own = `source_id = ${source} ${seen ? "AND state = 'present'" : ""}`;
+  // Written so that no index answers it: only those on the account's id can be read a stretch at a time.
+  const ofSource = `(source_id = ${uuidLiteral(sourceId)}) IS TRUE`;
+  const own = `${ofSource} ${seen ? "AND state = 'present'" : ""}`;
   const from = (column: string) => (afterId ? `${column} > ${uuidLiteral(afterId)}` : "true");
   const { rows } = await client.query<{ id: string }>(
-    `SELECT account_id AS id FROM identity WHERE source_id = ${source} AND ${from("account_id")}
+    `SELECT account_id AS id FROM identity WHERE ${ofSource} AND ${from("account_id")}
     ORDER BY account_id OFFSET ${stretch - 1} LIMIT 1`,
   );
   const lastId = rows[0]?.id;
   const within = (column: string) => `${from(column)} AND ${lastId ? `${column} <= ${uuidLiteral(lastId)}` : "true"}`;
   const range = within("account_id");
-  const linked = `${range} AND account_id IN (SELECT account_id FROM identity WHERE source_id = ${source} AND ${range})`;
+  const linked = `${range} AND account_id IN (SELECT account_id FROM identity WHERE ${ofSource} AND ${range})`;
 
   const grants = await copyOut(
     client,
@@ -81,14 +86,15 @@ async function fetchStretch(
   );
   const elsewhere = await copyOut(
     client,
-    `SELECT account_id, ${IDENTITY}, source_id FROM identity i WHERE source_id <> ${source} AND ${linked} ORDER BY account_id`,
+    `SELECT account_id, ${IDENTITY}, source_id FROM identity i WHERE NOT ${ofSource} AND ${linked} ORDER BY account_id`,
   );
   const accounts = await copyOut(
     client,
     `SELECT ${IDENTITY}, a.id, a.username, a.email, a.status, a.blocked_by, a.local_password, a.is_root, a.fields, p.cells, b.cells
       ${seen ? ", i.person" : ""}
     FROM (SELECT * FROM identity WHERE ${own} AND ${range}) i JOIN account a ON a.id = i.account_id
-      LEFT JOIN user_protection p ON p.account_id = a.id LEFT JOIN user_bypass b ON b.account_id = a.id
+      LEFT JOIN user_protection p ON p.account_id = a.id AND ${within("p.account_id")}
+      LEFT JOIN user_bypass b ON b.account_id = a.id AND ${within("b.account_id")}
     WHERE ${within("a.id")} ORDER BY i.account_id`,
   );
   const othersOf = byAccount(elsewhere, (cells) => readIdentity(cells, cells[5] ?? ""));

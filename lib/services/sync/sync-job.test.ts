@@ -1,8 +1,9 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { campusProfile, crowd, EDITORS_ROW, newCampus } from "@/e2e/fixtures/campus";
 import { ldapSource } from "@/e2e/fixtures/site";
-import { startProxy } from "@/e2e/servers/ldap-stand-ins";
+import { startGate, startProxy } from "@/e2e/servers/ldap-stand-ins";
 import { GROUPS_DN, groupDn, PEOPLE_DN, personDn } from "@/e2e/servers/openldap";
+import { query } from "@/e2e/servers/postgres";
 import { cancelAccount, updateAccount } from "../users/edit";
 
 const STAFF = { people: ["ana", "ben", "cy"], groups: { editors: ["ana", "ben"] } };
@@ -148,6 +149,34 @@ test("a read that is cut half way changes nothing", async () => {
   expect(job).toMatchObject({ state: "failed", error: expect.stringContaining("Nothing was applied.") });
   expect(await campus.roles()).toEqual(roles);
   expect((await campus.history()).slice(seen).map((entry) => entry.kind)).toEqual(["job.start", "job.fail"]);
+  const open = "SELECT FROM pg_stat_activity WHERE datname = current_database() AND state = 'idle in transaction'";
+  expect(await query(campus.url, open)).toEqual([]);
+});
+
+test("someone who signs in during a read is not set back to what it found", async () => {
+  const campus = await syncedCampus();
+  const waiting = [];
+  const gate = await startGate(campus.directory.url, async () => waiting.pop()?.());
+  onTestFinished(gate.stop);
+  await campus.configure({ sources: [ldapSource(campus.directory, { url: gate.url, connectTimeoutSeconds: 60 })] });
+  // Taking the membership back makes the read look as if it had passed the group before.
+  waiting.push(async () => {
+    await campus.ldap.members("editors", ["ana", "ben", "cy"]);
+    await campus.signIn("cy");
+    await campus.ldap.members("editors", ["ana", "ben"]);
+  });
+  expect((await campus.sync()).state).toBe("done");
+  expect(await campus.holders("editor")).toEqual(["ana", "ben", "cy"]);
+});
+
+test("a few changed people among many are all synced, and nobody else is touched", async () => {
+  const people = crowd(600);
+  const campus = await syncedCampus({ people, groups: { editors: people.slice(0, 100) } });
+  const changed = people.filter((_, number) => number % 2 === 1);
+  for (const uid of changed) await campus.ldap.set(uid, "mail", `${uid}.new@example.test`);
+  expect((await campus.sync()).summary.counts).toEqual({ "identity.update": 300, "account.email": 300 });
+  const accounts = await campus.db.account.findMany({ where: { email: { contains: ".new@" } } });
+  expect(accounts.map(({ username }) => username).sort()).toEqual(changed.sort());
 });
 
 test("a source that a protection binds lists what is held, and does the rest", async () => {
