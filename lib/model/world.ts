@@ -109,6 +109,7 @@ export const refOf = ({ id, name }: Ref): Ref => ({ id, name });
 
 export const statusValue = ({ status, blockedBy }: AccountValue) => ({ status, blockedBy });
 export const grantValue = ({ roleId: _roleId, ...value }: GrantState): GrantValue => value;
+// Spelled out, since a sync asks this of everyone and a rest pattern is slow.
 export const identityValue = ({
   externalId,
   name,

@@ -4,6 +4,7 @@ import { isProblem } from "@/lib/model/errors";
 import { nameKey } from "@/lib/model/names";
 import { type ProfileDefinition, type ProfileRow, rolesLeftAlone, rowText } from "@/lib/model/profile";
 import { remembering } from "@/lib/model/remembering";
+import { sortFew } from "@/lib/model/sort-few";
 import { compilePattern, type TimeLimit } from "../pattern/compile";
 import { type Described, groupProposal, templateProposer } from "./proposals";
 
@@ -102,9 +103,9 @@ export function compileProfile(
       if (each.lastMet === evaluations) continue;
       each.lastMet = evaluations;
       proposals.push(each.proposal);
-      for (const match of each.matches) insertByRow(matches, match);
+      for (const match of each.matches) matches.push(match);
     }
-    return { known: true, proposals, matches };
+    return { known: true, proposals, matches: sortFew(matches, byRow) };
   }
 
   function evaluate(person: Described): Evaluation {
@@ -141,9 +142,4 @@ interface Tried {
   lastMet: number;
 }
 
-/** People match a handful of rows, for which `sort` takes longer to set up than to run. */
-function insertByRow(matches: Match[], match: Match): void {
-  let at = matches.length;
-  for (; at > 0 && (matches[at - 1] as Match).number > match.number; at--) matches[at] = matches[at - 1] as Match;
-  matches[at] = match;
-}
+const byRow = (a: Match, b: Match) => a.number - b.number;

@@ -3,6 +3,7 @@ import type { Db } from "@/lib/db/client";
 import { listOf } from "@/lib/db/sql";
 import type { Item } from "@/lib/model/change";
 import type { SourcePerson } from "@/lib/model/directory";
+import { sortFew } from "@/lib/model/sort-few";
 import type { Site, SourceAuthority, SourceState } from "@/lib/model/world";
 import { profilesOf } from "@/lib/rules/judge/sources";
 import { compileProfile, type KnownGroup } from "@/lib/rules/mapping/evaluate";
@@ -27,16 +28,15 @@ export const sourceBasis = ({ sourceId }: { sourceId: string }, site: Site): str
   ].join(" ");
 
 /** Behind its length, so that no value can pass for part of another list. */
-function listText(values: readonly string[] = []): string {
-  let text = `\0${values.length}`;
-  for (const value of values) text += `\0${value}`;
-  return text;
-}
+const listText = (values: readonly string[] = []): string =>
+  values.length === 1 ? `\0one\0${values[0]}` : `\0${values.length}\0${values.join("\0")}`;
+
+const byText = (a: string, b: string) => (a < b ? -1 : 1);
 
 function fingerprint({ name, username, email, disabled, groups, attributes, asked }: SourcePerson): string {
   let text = `${name}\0${username}\0${email ?? ""}\0${disabled}${listText(groups)}${listText(asked)}`;
   // Servers promise no order for attributes, and a new order is not a change.
-  for (const key of Object.keys(attributes).sort()) text += `\0${key}${listText(attributes[key])}`;
+  for (const key of sortFew(Object.keys(attributes), byText)) text += `\0${key}${listText(attributes[key])}`;
   return digest(text).slice(0, 22);
 }
 
