@@ -65,7 +65,7 @@ export async function loadWorld(db: Db, site: Site, items: readonly Item[]): Pro
     }
   }
 
-  // One statement, since a job asks this for every batch and has nothing else to do meanwhile.
+  // One statement, since a job asks this for every batch.
   const none = sql`NULL::text`;
   const facts = await queryTexts<"accounts" | "usernames" | "emails" | "links">(
     db,

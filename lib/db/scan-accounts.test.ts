@@ -6,7 +6,7 @@ import { SYSTEM } from "@/lib/model/actor";
 import { transact } from "@/lib/services/commit/transact";
 import { verifyHistory } from "@/lib/services/history/verify";
 import { loadAccounts } from "./load-accounts";
-import { scanLinkedAccounts } from "./scan-accounts";
+import { scanLinkedAccounts, scanSeenPeople } from "./scan-accounts";
 import { scanNames } from "./scan-names";
 import { openSnapshot } from "./snapshot";
 import { listOf } from "./sql";
@@ -85,8 +85,7 @@ test("text that means something to COPY is written, scanned and hashed as text",
   const scanned = [];
   const snapshot = await openSnapshot(site.root.pool);
   onTestFinished(snapshot.close);
-  for await (const page of scanLinkedAccounts(snapshot, sources[1].id, { seen: true, stretch: 2 }))
-    scanned.push(...page);
+  for await (const page of scanSeenPeople(site.root.pool, sources[1].id, 2)) scanned.push(...page);
   expect(scanned.map(({ account }) => account)).toEqual(
     (await loadAccounts(site.db, ids)).sort((a, b) => (a.id < b.id ? -1 : 1)),
   );
@@ -131,7 +130,10 @@ test("however the accounts are cut into stretches, each comes once with its own 
   for (const seen of [false, true]) {
     for (const stretch of [1, 2, 4, 6, 7]) {
       const scanned = [];
-      for await (const page of scanLinkedAccounts(snapshot, sourceId, { seen, stretch })) scanned.push(...page);
+      const pages = seen
+        ? scanSeenPeople(campus.root.pool, sourceId, stretch)
+        : scanLinkedAccounts(snapshot, sourceId, stretch);
+      for await (const page of pages) scanned.push(...page);
       expect(scanned.map(({ account }) => account)).toEqual(
         linked.filter(({ username }) => !seen || username !== "p2"),
       );
@@ -163,7 +165,7 @@ test("a scan reads each row a few times, even where the database's statistics ar
 
   const before = await rowsRead();
   let scanned = 0;
-  for await (const page of scanLinkedAccounts(snapshot, sourceId, { stretch: 20 })) scanned += page.length;
+  for await (const page of scanLinkedAccounts(snapshot, sourceId, 20)) scanned += page.length;
   expect(scanned).toBe(people.length);
   expect((await rowsRead()) - before).toBeLessThan(people.length * 10);
 });

@@ -1,4 +1,4 @@
-import type { PoolClient } from "pg";
+import type { Pool } from "pg";
 import type { Status } from "@/lib/model/account";
 import { batchesOf } from "@/lib/model/batches";
 import type { IdentityState } from "@/lib/model/change";
@@ -6,7 +6,7 @@ import type { SourcePerson } from "@/lib/model/directory";
 import type { AccountState, GrantState, LinkedIdentity } from "@/lib/model/world";
 import { NULL, textOf, textOrNull } from "./copy";
 import { copyOut, type Lines, uuidLiteral } from "./copy-out";
-import type { Snapshot } from "./snapshot";
+import { openSnapshot, type Snapshot } from "./snapshot";
 import { isoTime, sql } from "./sql";
 
 export interface Linked {
@@ -24,21 +24,20 @@ const IDENTITY = "i.external_id, i.name, i.state, i.created_account, i.fingerpri
 /** Accounts to a fetch. The database works on the next stretch while one is in use. */
 const STRETCH = 5000;
 
-/**
- * Every account linked to a source, as `loadAccounts` would give it, for work that must look at all of them.
- * With `seen`, only those that the source still lists, with what it said of them.
- */
-export async function* scanLinkedAccounts(
-  { client }: Snapshot,
-  sourceId: string,
-  { seen = false, stretch = STRETCH } = {},
-): AsyncGenerator<Linked[]> {
-  // The planner often takes a range of ids for a single row, and would then read a whole table for each row or stretch.
-  await client.query(
-    "SET LOCAL enable_nestloop = off; SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off",
-  );
+/** Every account linked to a source, as `loadAccounts` would give it, for work that must look at all of them. */
+export const scanLinkedAccounts = (snapshot: Snapshot, sourceId: string, stretch = STRETCH) =>
+  scan((afterId) => fetchStretch(snapshot, { sourceId, seen: false, stretch }, afterId));
+
+/** Those that the source still lists, with what it said of them. Between stretches no connection is held. */
+export const scanSeenPeople = (pool: Pool, sourceId: string, stretch = STRETCH) =>
+  scan(async (afterId) => {
+    const snapshot = await openSnapshot(pool);
+    return fetchStretch(snapshot, { sourceId, seen: true, stretch }, afterId).finally(snapshot.close);
+  });
+
+async function* scan(fetch: (afterId: string | undefined) => Promise<Stretch>): AsyncGenerator<Linked[]> {
   const fetchAfter = (id?: string) => {
-    const coming = fetchStretch(client, { sourceId, seen, stretch }, id);
+    const coming = fetch(id);
     // Its failure is met below, or is of no interest because the caller has stopped reading.
     coming.catch(() => {});
     return coming;
@@ -62,10 +61,14 @@ interface Stretch {
 }
 
 async function fetchStretch(
-  client: PoolClient,
+  { client }: Snapshot,
   { sourceId, seen, stretch }: { sourceId: string; seen: boolean; stretch: number },
   afterId: string | undefined,
 ): Promise<Stretch> {
+  // The planner often takes a range of ids for a single row, and would then read a whole table for each row or stretch.
+  await client.query(
+    "SET LOCAL enable_nestloop = off; SET LOCAL enable_seqscan = off; SET LOCAL enable_bitmapscan = off",
+  );
   // Written so that no index answers it: only those on the account's id can be read a stretch at a time.
   const ofSource = `(source_id = ${uuidLiteral(sourceId)}) IS TRUE`;
   const own = `${ofSource} ${seen ? "AND state = 'present'" : ""}`;

@@ -11,7 +11,7 @@ const person = fc.record({
   email: fc.option(fc.constant("ana@example.test")),
   disabled: fc.boolean(),
   groups: fc.array(text()),
-  attributes: fc.record({ cn: values, sn: values }, { requiredKeys: [] }),
+  attributes: fc.record({ cn: values, sn: values }, { requiredKeys: [], noNullPrototype: true }),
   asked: fc.constant(["sn"]),
 });
 
@@ -19,7 +19,7 @@ test("people come back as they went in, once each, in whatever order they are ta
   const people = fc.uniqueArray(person, { selector: (each) => each.externalId });
   fc.assert(
     fc.property(people, fc.array(fc.nat(12)), (added, picks) => {
-      const packed = new PackedPeople(["cn", "sn"], ["sn"]);
+      const packed = new PackedPeople(["cn", "constructor", "sn"], ["sn"]);
       packed.groupsAt = (position) => added[position].groups;
       for (const each of added) packed.add(each);
 

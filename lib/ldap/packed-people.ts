@@ -39,7 +39,7 @@ export class PackedPeople implements People {
   add({ externalId, name, username, email, disabled, attributes }: SourcePerson): void {
     const parts = [username, email ?? "", disabled ? "disabled" : ""];
     for (const attribute of this.names) {
-      const values = attributes[attribute] ?? [];
+      const values = Object.hasOwn(attributes, attribute) ? (attributes[attribute] as string[]) : [];
       parts.push(values.length === 1 ? "" : String(values.length));
       for (const value of values) parts.push(value);
     }

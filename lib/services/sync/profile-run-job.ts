@@ -1,7 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import type { Pool } from "pg";
-import { scanLinkedAccounts } from "@/lib/db/scan-accounts";
-import { openSnapshot } from "@/lib/db/snapshot";
+import { scanSeenPeople } from "@/lib/db/scan-accounts";
 import type { SourcePerson } from "@/lib/model/directory";
 import { Problem } from "@/lib/model/errors";
 import type { JobRequests } from "@/lib/model/job";
@@ -15,15 +14,10 @@ import { afterNewRoles, newSourcePlan, sourceAuthority, sourceBasis, sourceIn } 
 
 /** Everyone the source listed when it was last heard from, with their accounts. The source itself is not asked. */
 export async function* pagesOfSeenPeople(pool: Pool, sourceId: string): AsyncGenerator<[AccountState, SourcePerson][]> {
-  const snapshot = await openSnapshot(pool);
-  try {
-    for await (const page of scanLinkedAccounts(snapshot, sourceId, { seen: true })) {
-      yield page.flatMap(({ account, person }): [AccountState, SourcePerson][] => (person ? [[account, person]] : []));
-      // In the web server, other people's requests need their turn.
-      await setImmediate();
-    }
-  } finally {
-    await snapshot.close();
+  for await (const page of scanSeenPeople(pool, sourceId)) {
+    yield page.flatMap(({ account, person }): [AccountState, SourcePerson][] => (person ? [[account, person]] : []));
+    // In the web server, other people's requests need their turn.
+    await setImmediate();
   }
 }
 

@@ -27,17 +27,13 @@ export const sourceBasis = ({ sourceId }: { sourceId: string }, site: Site): str
       .sort(),
   ].join(" ");
 
-/** Behind its length, so that no value can pass for part of another list. */
-const listText = (values: readonly string[] = []): string =>
-  values.length === 1 ? `\0one\0${values[0]}` : `\0${values.length}\0${values.join("\0")}`;
-
 const byText = (a: string, b: string) => (a < b ? -1 : 1);
 
-function fingerprint({ name, username, email, disabled, groups, attributes, asked }: SourcePerson): string {
-  let text = `${name}\0${username}\0${email ?? ""}\0${disabled}${listText(groups)}${listText(asked)}`;
+/** These are stored: with another formula, the next sync would find everyone changed. */
+export function fingerprint({ name, username, email, disabled, groups, attributes, asked }: SourcePerson): string {
   // Servers promise no order for attributes, and a new order is not a change.
-  for (const key of sortFew(Object.keys(attributes), byText)) text += `\0${key}${listText(attributes[key])}`;
-  return digest(text).slice(0, 22);
+  const sorted = sortFew(Object.keys(attributes), byText).map((key) => [key, attributes[key]]);
+  return digest(JSON.stringify([name, username, email, disabled, groups, asked, sorted])).slice(0, 22);
 }
 
 /** A plan with no names claimed yet; the caller fills in those it could meet. */
