@@ -19,7 +19,7 @@ export default defineConfig(({ mode }) => ({
     hookTimeout: 300_000,
     // All files share one PostgreSQL, whose connections a worker for each of many cores would use up.
     maxWorkers: 2,
-    // Loading and warming the same modules again for every file took a third of the run.
+    // Otherwise every file loads and warms the same modules again.
     isolate: false,
     // As in lib/config/v8.ts.
     execArgv: ["--no-wasm-tier-up", "--no-wasm-dynamic-tiering"],

@@ -10,7 +10,7 @@ type Listener = (bytes: Buffer) => void;
 export async function copyOut(client: Pick<Client, "query" | "connection">, query: string): Promise<Lines> {
   const { stream } = client.connection;
   const blocks: Buffer[] = [];
-  // The driver makes several objects for every row, which took a fifth of a sync that changes nothing.
+  // The driver makes several objects for every row, and a sync reads several rows for each person.
   const driver = stream.listeners("data")[0] as Listener;
   const sift = rowSifter((rows) => blocks.push(rows), driver);
   stream.on("data", sift).off("data", driver);

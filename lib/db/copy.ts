@@ -30,8 +30,10 @@ interface CopyConnection {
 }
 
 const PIECE = 64 * 1024;
-const MAX_BYTES_A_CHARACTER = 3;
+export const MAX_BYTES_A_CHARACTER = 3;
 const LINE_END = 0x0a;
+
+type Cells = (string | null | undefined)[];
 
 /** Lines on their way to COPY, as bytes. */
 export class CopyRows {
@@ -39,6 +41,11 @@ export class CopyRows {
   private piece = Buffer.alloc(0);
   private used = 0;
 
+  addCells(cells: Cells): void {
+    this.add(cells.map(cell).join("\t"));
+  }
+
+  /** A line whose values have been through `cell`. */
   add(line: string | Uint8Array): void {
     const most = (typeof line === "string" ? line.length * MAX_BYTES_A_CHARACTER : line.length) + 1;
     if (this.used + most > this.piece.length) {
@@ -78,10 +85,10 @@ export async function copyInto<Row>(
   db: Db,
   target: string,
   rows: readonly Row[],
-  cellsOf: (row: Row) => (string | null | undefined)[],
+  cellsOf: (row: Row) => Cells,
 ): Promise<void> {
   if (rows.length === 0) return;
   const lines = new CopyRows();
-  for (const row of rows) lines.add(cellsOf(row).map(cell).join("\t"));
+  for (const row of rows) lines.addCells(cellsOf(row));
   await copyRows(db, target, lines);
 }

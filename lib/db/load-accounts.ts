@@ -1,3 +1,4 @@
+import { batchesOf } from "@/lib/model/batches";
 import type { AccountState } from "@/lib/model/world";
 import type { Db } from "./client";
 import { isoTime, listOf, type Sql, sql } from "./sql";
@@ -54,10 +55,8 @@ export async function* pagesOfAccounts(db: Db, condition: Sql): AsyncGenerator<A
   const [row] = await db.$queryRaw<{ ids: string | null }[]>`
     SELECT string_agg(a.id::text, ',' ORDER BY a.username_key) AS ids FROM account a WHERE ${condition}`;
   const ids = row?.ids?.split(",") ?? [];
-  for (let start = 0; start < ids.length; start += PAGE) {
-    const page = listOf(ids.slice(start, start + PAGE), "uuid");
-    yield loadAccountsFrom(db, sql`SELECT * FROM account WHERE id IN ${page} ORDER BY username_key`);
-  }
+  for (const page of batchesOf(ids, PAGE))
+    yield loadAccountsFrom(db, sql`${accountsWithIds(page)} ORDER BY username_key`);
 }
 
 /** The id of the account that holds each of these name keys. */

@@ -1,6 +1,7 @@
 import { dnKey, firstValue } from "@/lib/model/dn";
 import { nameKey } from "@/lib/model/names";
 import { type OutwardFacts, UNSETTLED, writableSources } from "@/lib/model/outward";
+import { remembering } from "@/lib/model/remembering";
 import { isPrivileged } from "@/lib/model/role";
 import { pairKey, type Site } from "@/lib/model/world";
 import { compileProfile } from "@/lib/rules/mapping/evaluate";
@@ -41,13 +42,9 @@ export async function loadOutwardFacts(
   };
 }
 
-function rememberingByGroup<Value>(find: (sourceId: string, group: string) => Value) {
-  const known = new Map<string, Value>();
-  return (sourceId: string, group: string): Value => {
-    const value = known.get(pairKey(sourceId, group)) ?? find(sourceId, group);
-    known.set(pairKey(sourceId, group), value);
-    return value;
-  };
+function rememberingByGroup<Value extends object>(find: (sourceId: string, group: string) => Value) {
+  const inSource = remembering((sourceId: string) => remembering((group: string) => find(sourceId, group)));
+  return (sourceId: string, group: string): Value => inSource(sourceId)(group);
 }
 
 function rolesGivenFor(site: Site, sourceId: string, groups: string[]): ReturnType<OutwardFacts["rolesVia"]> {

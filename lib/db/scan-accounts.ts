@@ -132,7 +132,7 @@ function* decode(
       identities,
     };
     if (cells[11] === "t") account.isRoot = true;
-    yield { account, identity, person: cells[15] === undefined ? undefined : json(cells[15]) };
+    yield { account, identity, person: json(cells[15]) ?? undefined };
   }
 }
 

@@ -10,7 +10,6 @@ import { type Spans, SpellingTable } from "./spelling-table";
 export class DnIndex<T> {
   private readonly forEach: PacedLoop;
   private readonly spellings = new SpellingTable();
-
   private readonly values: T[] = [];
   /** Null remembers a miss, so that no spelling is parsed twice. */
   private readonly bySpelling = new Map<string, T | null>();
@@ -24,7 +23,6 @@ export class DnIndex<T> {
   /** False if the DN was there already. */
   add(dn: string, value: T): boolean {
     if (!this.spellings.add(dn)) return false;
-
     this.values.push(value);
     return true;
   }

@@ -4,8 +4,7 @@ import type { Attributes, People, SourcePerson } from "@/lib/model/directory";
 const SEPARATOR = "\0";
 
 /**
- * People kept as one text each. As objects they take six times the memory, and collecting garbage around them
- * takes longer than reading the directory.
+ * People kept as one text each. As objects they take far more memory, and the garbage collector has to copy each.
  */
 export class PackedPeople implements People {
   private readonly ids: string[] = [];

@@ -52,8 +52,8 @@ export async function appendEntries(
   const json = remembering<unknown, string | null>((value) =>
     value === null || value === undefined ? null : toJson(value),
   );
-  const lineOf = ({ change, refused, rule, bypassed }: NewEntry) => {
-    return entryLine({
+  const lineOf = ({ change, refused, rule, bypassed }: NewEntry) =>
+    entryLine({
       seq: ++seq,
       at,
       kind: change.kind,
@@ -74,7 +74,6 @@ export async function appendEntries(
       rule: rule ?? null,
       bypassed: bypassed ?? false,
     });
-  };
   const chainAll = async () => {
     for (let start = 0; start < entries.length; start += SLICE) {
       // Each pause lets the next of those statements be sent.

@@ -1,9 +1,8 @@
 import { hash } from "node:crypto";
-import { CopyRows } from "../copy";
+import { CopyRows, MAX_BYTES_A_CHARACTER } from "../copy";
 
 const BLOCK = 64;
 const DIGEST = 32;
-const MAX_BYTES_A_CHARACTER = 3;
 const HASH_CELL = "\t\\\\x";
 
 /**

@@ -53,7 +53,7 @@ function evolveAccount(world: World, change: AccountChange, journal: Journal): v
     if (to) journal.put(names, nameKey(to), id);
   };
   const depend = (key: string, step: number) => {
-    const present = world.dependants.size > 0 ? world.dependants.get(key) : undefined;
+    const present = world.dependants.get(key);
     if (present !== undefined) journal.put(world.dependants, key, present + step);
   };
 

@@ -1,6 +1,5 @@
 import { seal, unseal } from "@/lib/crypto/seal";
 import type { Db } from "@/lib/db/client";
-
 import { loadAccount } from "@/lib/db/load-accounts";
 import { loadSite } from "@/lib/db/load-site";
 import { setPassword } from "@/lib/ldap/write/passwords";

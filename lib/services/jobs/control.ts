@@ -129,9 +129,9 @@ export function confirmJob(context: Context, { id, release }: { id: string; rele
 }
 
 /** Other changes may have made a preview's removals graver than when it was read. */
-async function holdIfNowUnsafe({ db }: Transaction, context: Context, job: Job): Promise<boolean> {
+async function holdIfNowUnsafe({ db, site }: Transaction, context: Context, job: Job): Promise<boolean> {
   if (job.summary.holds.length > 0) return false;
-  const holds = await guardJob(db, job, job.summary);
+  const holds = await guardJob(db, job, job.summary, site);
   if (holds.length === 0) return false;
   await db.job.update({
     where: { id: job.id },

@@ -1,6 +1,6 @@
 import type { Pool } from "pg";
 import type { Db } from "@/lib/db/client";
-import { CopyRows, cell, copyInto, copyRows } from "@/lib/db/copy";
+import { CopyRows, copyInto, copyRows } from "@/lib/db/copy";
 import { toJson } from "@/lib/db/sql";
 import type { Change } from "@/lib/model/change";
 import { ChangePacker, type PackedChanges, type Pattern, unpackChanges } from "./packed-changes";
@@ -36,7 +36,7 @@ export class ItemWriter {
   /** They wait as bytes, which cost the garbage collector nothing. */
   add(rows: readonly ItemRow[]): void {
     for (const { position, label, outcome, cause, tags, changes } of rows) {
-      const cells = [
+      this.rows.addCells([
         this.jobId,
         String(position),
         label,
@@ -44,8 +44,7 @@ export class ItemWriter {
         cause,
         `{${tags.join(",")}}`,
         toJson(this.packer.pack(changes)),
-      ];
-      this.rows.add(cells.map(cell).join("\t"));
+      ]);
     }
     this.waiting += rows.length;
   }

@@ -1,5 +1,4 @@
 import { log } from "@/lib/config/log";
-
 import { jsonValue } from "@/lib/db/sql";
 import { isProblem } from "@/lib/model/errors";
 import { count, storable } from "@/lib/model/names";

@@ -1,16 +1,22 @@
 import type { Db } from "@/lib/db/client";
 import { loadSite } from "@/lib/db/load-site";
 import { type JobRequests, type JobSummary, WAITING_STATES } from "@/lib/model/job";
+import type { Site } from "@/lib/model/world";
 import type { Context } from "../context";
 import { checkGuard, rememberRemovals } from "./guard";
 import { kindOf } from "./kinds";
 import { type Job, recordJobEvent } from "./record";
 
-/** Why the guard holds a job with this plan, if it watches jobs of its kind. */
-export async function guardJob(db: Db, job: Job, { roles, removals, read }: JobSummary): Promise<string[]> {
+/** Why the guard holds a job with this plan, if it watches jobs of its kind. Only then is a missing `site` loaded. */
+export async function guardJob(
+  db: Db,
+  job: Job,
+  { roles, removals, read }: JobSummary,
+  site?: Site,
+): Promise<string[]> {
   if (!job.sourceId || !kindOf(job).guarded) return [];
   const gainedRoleIds = new Set(Object.keys(roles).filter((id) => roles[id]?.gained));
-  return checkGuard(db, await loadSite(db), job.sourceId, { planned: removals, gainedRoleIds, read });
+  return checkGuard(db, site ?? (await loadSite(db)), job.sourceId, { planned: removals, gainedRoleIds, read });
 }
 
 /** What goes with a job's move to applying, whether a person confirmed it or it never waited. Under the write lock. */

@@ -78,7 +78,7 @@ export async function draftImpact(
           roles.set(role.name, shift);
         }
         const side = kind === "grant.add" ? "gained" : "lost";
-        const place = side === "gained" ? ++shift.gained : ++shift.lost;
+        const place = ++shift[side];
         if (bar?.role === role.name && bar.side === side && Math.ceil(place / PAGE_SIZE) === bar.page)
           behindBar.push({ ...target, reason });
       }
