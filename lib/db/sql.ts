@@ -24,6 +24,12 @@ export function listOf(values: Iterable<string>, type: "uuid" | "text"): Sql {
   return sql`(SELECT unnest(${storable(`{${elements.join(",")}}`)}::${Prisma.raw(type)}[]))`;
 }
 
+/**
+ * `IN`, for use under `NOT` or `OR`. There PostgreSQL hashes a query's rows only if it expects few, and otherwise
+ * reads through them all for each value. It cannot see into an array, so it always expects few, and hashes them.
+ */
+export const isAmong = (value: Sql, query: Sql): Sql => sql`(${value} IN (SELECT unnest(ARRAY(${query}))) IS TRUE)`;
+
 /** A LIKE pattern that finds `text` anywhere, with `%`, `_` and `\` as plain characters. */
 export const containing = (text: string): string => `%${literally(text)}%`;
 

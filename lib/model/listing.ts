@@ -62,11 +62,3 @@ export async function paged<Row>(
 
 export const pageOfList = <Row>(query: Pick<ListQuery, "page">, rows: readonly Row[]): Promise<Page<Row>> =>
   paged(query, rows.length, ({ skip, take }) => rows.slice(skip, skip + take));
-
-/** Pages in the second half are read backwards from the far end, so that the last is as quick as the first. */
-export function nearestEnd({ skip, take }: { skip: number; take: number }, total: number) {
-  const backwards = skip > total / 2;
-  return backwards
-    ? { backwards, offset: Math.max(0, total - skip - take), limit: Math.min(take, total - skip) }
-    : { backwards, offset: skip, limit: take };
-}

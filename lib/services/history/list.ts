@@ -1,9 +1,10 @@
-import { allOf, containing, direction, type Sql, sql } from "@/lib/db/sql";
+import { pageOfKeys } from "@/lib/db/page-of-keys";
+import { allOf, containing, type Sql, sql } from "@/lib/db/sql";
 import type { Channel } from "@/lib/model/actor";
 import type { EntryKind, TargetType } from "@/lib/model/change";
 import { ENTRY_KINDS } from "@/lib/model/describe";
 import { type HistoryEntry, type HistoryFilter, type HistoryQuery, KIND_GROUPS } from "@/lib/model/history";
-import { nearestEnd, type Page, paged } from "@/lib/model/listing";
+import type { Page } from "@/lib/model/listing";
 import type { Context } from "../context";
 import { type JobView, jobView } from "../jobs/list";
 import { requireAccess } from "../permission";
@@ -45,26 +46,19 @@ export async function listHistory(context: Context, query: HistoryQuery): Promis
   // Whoever confirms a job need not be who started it, and a search by actor must find both.
   const standIns = query.actor ? sql`kind IN ('job.start', 'job.apply')` : sql`kind = 'job.start'`;
   const condition = allOf([historyCondition(query), folded && sql`(job_id IS NULL OR ${standIns})`]);
-  const [counted] = await db.$queryRaw<
-    { total: number }[]
-  >`SELECT count(*)::int AS total FROM audit_entry WHERE ${condition}`;
-  const total = counted?.total ?? 0;
+  const page = await pageOfKeys(db, query, {
+    key: sql`seq`,
+    from: sql`audit_entry WHERE ${condition}`,
 
-  return paged(query, total, async (window) => {
-    const { backwards, offset, limit } = nearestEnd(window, total);
-    const order = direction((query.order !== "asc") !== backwards);
-    const picked = await db.$queryRaw<{ seq: bigint }[]>`
-      SELECT seq FROM audit_entry WHERE ${condition} ORDER BY seq ${order} OFFSET ${offset} LIMIT ${limit}`;
-    const rows = await db.auditEntry.findMany({
-      where: { seq: { in: picked.map((row) => row.seq) } },
-      orderBy: { seq: query.order ?? "desc" },
-    });
-    const jobs = folded ? await db.job.findMany({ where: { id: { in: rows.flatMap((row) => row.jobId ?? []) } } }) : [];
-    const approvals = await loadApprovals(
-      db,
-      rows.map((row) => row.seq),
-    );
-    return rows.map((row) => ({
+    descending: query.order !== "asc",
+  });
+  const seqs = page.rows.map(BigInt);
+  const rows = await db.auditEntry.findMany({ where: { seq: { in: seqs } }, orderBy: { seq: query.order ?? "desc" } });
+  const jobs = folded ? await db.job.findMany({ where: { id: { in: rows.flatMap((row) => row.jobId ?? []) } } }) : [];
+  const approvals = await loadApprovals(db, seqs);
+  return {
+    ...page,
+    rows: rows.map((row) => ({
       approvals: approvals.get(Number(row.seq)) ?? [],
       seq: Number(row.seq),
       at: row.at.toISOString(),
@@ -83,6 +77,6 @@ export async function listHistory(context: Context, query: HistoryQuery): Promis
       rule: row.rule,
       jobId: row.jobId,
       job: jobs.filter((job) => job.id === row.jobId).map(jobView)[0],
-    }));
-  });
+    })),
+  };
 }

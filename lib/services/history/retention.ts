@@ -1,5 +1,5 @@
 import { baselineDigest, lastGrantEntries, lastPruning, type Pruning } from "@/lib/db/audit-read";
-import { sql } from "@/lib/db/sql";
+import { isAmong, sql } from "@/lib/db/sql";
 import { Problem } from "@/lib/model/errors";
 import type { JobRequests } from "@/lib/model/job";
 import { count } from "@/lib/model/names";
@@ -44,7 +44,7 @@ function pruneStep(context: Context, before: Date): Promise<number> {
     const touched = sql`SELECT target_id FROM audit_entry WHERE seq <= ${last.seq} AND role_id IS NOT NULL`;
     await db.$executeRaw`
       WITH kept AS (SELECT * FROM (${lastGrantEntries(sql`seq <= ${last.seq} AND target_id IN (${touched})`)}) g WHERE after IS NOT NULL),
-        ended AS (DELETE FROM audit_baseline WHERE target_id IN (${touched}) AND seq NOT IN (SELECT seq FROM kept))
+        ended AS (DELETE FROM audit_baseline WHERE target_id IN (${touched}) AND NOT ${isAmong(sql`seq`, sql`SELECT seq FROM kept`)})
       INSERT INTO audit_baseline (seq, at, actor_name, target_id, target_name, role_id, role_name, after, reason)
       SELECT seq, at, actor_name, target_id, target_name, role_id, role_name, after, reason FROM kept WHERE seq > ${start}`;
     await db.$executeRaw`SELECT set_config('roleward.retention', 'on', true)`;

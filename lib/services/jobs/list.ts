@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { Prisma } from "@/lib/db/client";
+import { pageOfKeys } from "@/lib/db/page-of-keys";
 import { allOf, containing, literally, sql } from "@/lib/db/sql";
 import type { Channel } from "@/lib/model/actor";
 import { type ShownChange, show } from "@/lib/model/change";
@@ -109,22 +110,27 @@ export async function listJobItems(
     query.q && sql`label ILIKE ${containing(query.q)}`,
     query.show && (query.show === "problems" ? sql`outcome <> 'planned'` : sql`${query.show} = ANY(tags)`),
   ]);
-  const filtered = Boolean(query.q || query.show);
-  const [counted] = filtered
-    ? await db.$queryRaw<{ total: number }[]>`SELECT count(*)::int AS total FROM job_item WHERE ${condition}`
-    : [];
-
-  return paged(query, counted?.total ?? job.summary.items, async ({ skip, take }) => {
-    // Positions run from 1 without gaps, so an unfiltered page needs no offset.
-    const window = filtered ? sql`ORDER BY position OFFSET ${skip}` : sql`AND position > ${skip} ORDER BY position`;
-    const rows = await db.$queryRaw<ItemRow[]>`
-      SELECT position, label, outcome, cause, changes FROM job_item WHERE ${condition} ${window} LIMIT ${take}`;
-    return (await unpackItems(db, id, rows)).map((row) => ({
+  const page =
+    query.q || query.show
+      ? await pageOfKeys(db, query, {
+          key: sql`position`,
+          from: sql`job_item WHERE ${condition}`,
+        })
+      : // Positions run from 1 without gaps.
+        await paged(query, job.summary.items, ({ skip, take }) =>
+          Array.from({ length: take }, (_, at) => skip + at + 1),
+        );
+  const rows = await db.$queryRaw<ItemRow[]>`
+    SELECT position, label, outcome, cause, changes FROM job_item
+    WHERE job_id = ${id}::uuid AND position = ANY(${page.rows.map(Number)}::int[]) ORDER BY position`;
+  return {
+    ...page,
+    rows: (await unpackItems(db, id, rows)).map((row) => ({
       ...row,
       outcome: row.outcome === "planned" && row.position <= job.cursor ? "applied" : row.outcome,
       changes: row.changes.map(show),
-    }));
-  });
+    })),
+  };
 }
 
 export interface Failure {

@@ -1,9 +1,9 @@
-import { loadAccounts, loadAccountsByKey, loadAccountsFrom } from "@/lib/db/load-accounts";
+import { loadAccounts, loadAccountsByKey } from "@/lib/db/load-accounts";
 import { loadSettings, loadSite } from "@/lib/db/load-site";
 import { type Sql, sql } from "@/lib/db/sql";
 import type { Ref } from "@/lib/model/change";
 import { Problem } from "@/lib/model/errors";
-import { type ListQuery, type Page, paged } from "@/lib/model/listing";
+import type { ListQuery, Page } from "@/lib/model/listing";
 import { nameKey, quote } from "@/lib/model/names";
 import type { BypassRow, Protection, ProtectionRow } from "@/lib/model/protections";
 import type { Settings } from "@/lib/model/settings";
@@ -14,18 +14,11 @@ import { protectingRoles } from "@/lib/rules/protection";
 import { found } from "../commit/transaction";
 import type { Context } from "../context";
 import { requireAccess } from "../permission";
-import { countAccounts, userCondition } from "../users/filter";
+import { pageOfAccounts } from "../users/page-of-accounts";
 import { bypassedByAll, loadAdministrators } from "./administrators";
 
-async function pageOfAccounts({ db }: Context, query: ListQuery, having: Sql): Promise<Page<AccountState>> {
-  const condition = sql`${having} AND ${userCondition({ q: query.q })}`;
-  return paged(query, await countAccounts(db, condition), ({ skip, take }) =>
-    loadAccountsFrom(
-      db,
-      sql`SELECT * FROM account a WHERE ${condition} ORDER BY username_key OFFSET ${skip} LIMIT ${take}`,
-    ),
-  );
-}
+const pageOfListed = ({ db }: Context, { q, page }: ListQuery, table: Sql): Promise<Page<AccountState>> =>
+  pageOfAccounts(db, { q, page }, sql`a.id IN (SELECT account_id FROM ${table})`);
 
 export interface ProtectedUserRow extends Ref {
   cells: ProtectionRow;
@@ -36,7 +29,7 @@ export interface ProtectedUserRow extends Ref {
 export async function listProtectedUsers(context: Context, query: ListQuery): Promise<Page<ProtectedUserRow>> {
   await requireAccess(context, ["view-console"]);
   const site = await loadSite(context.db);
-  const page = await pageOfAccounts(context, query, sql`a.id IN (SELECT account_id FROM user_protection)`);
+  const page = await pageOfListed(context, query, sql`user_protection`);
   const rows = page.rows.map((account) => ({
     ...accountRef(account),
     cells: account.protection ?? {},
@@ -58,7 +51,7 @@ export async function listBypasses(
 ): Promise<{ people: Page<BypassHolder>; sources: BypassHolder[] }> {
   await requireAccess(context, ["view-console"]);
   const site = await loadSite(context.db);
-  const page = await pageOfAccounts(context, query, sql`a.id IN (SELECT account_id FROM user_bypass)`);
+  const page = await pageOfListed(context, query, sql`user_bypass`);
   const rows = page.rows.map((account): BypassHolder => {
     const effective = authorityOf(account, site).permissions.has("administer-users");
     return { ...accountRef(account), holder: "account", cells: account.bypass ?? {}, effective };

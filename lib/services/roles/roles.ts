@@ -28,7 +28,7 @@ import { transact } from "../commit/transact";
 import { found } from "../commit/transaction";
 import type { Context } from "../context";
 import { loadPerson, requireAccess } from "../permission";
-import { IN_FORCE } from "../users/filter";
+import { holderCount } from "../users/filter";
 import { addHolders, withGroupNamed } from "../write-back/mirrors";
 
 export interface RoleRow extends RoleState {
@@ -37,13 +37,9 @@ export interface RoleRow extends RoleState {
 }
 
 async function withHolders(db: Db, roles: readonly RoleState[]): Promise<RoleRow[]> {
+  const ids = roles.map((role) => role.id);
   const rows = await db.$queryRaw<{ id: string; holders: number }[]>`
-    SELECT r.id::text, CASE WHEN r.id = ${AUTHENTICATED_ID}::uuid THEN (SELECT count(*) FROM account)
-      ELSE (SELECT count(DISTINCT account_id) FROM role_grant g WHERE g.role_id = r.id AND ${IN_FORCE}) END::int AS holders
-    FROM role r WHERE r.id IN ${listOf(
-      roles.map((role) => role.id),
-      "uuid",
-    )}`;
+    SELECT r.id::text, ${holderCount(sql`r.id`)} AS holders FROM role r WHERE r.id IN ${listOf(ids, "uuid")}`;
   const holders = new Map(rows.map((row) => [row.id, row.holders]));
   return roles.map((role) => ({ ...role, privileged: isPrivileged(role), holders: holders.get(role.id) ?? 0 }));
 }

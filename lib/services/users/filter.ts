@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import type { Db } from "@/lib/db/client";
-import { allOf, containing, listOf, type Sql, sql } from "@/lib/db/sql";
+import { countRows } from "@/lib/db/page-of-keys";
+import { allOf, containing, isAmong, listOf, type Sql, sql } from "@/lib/db/sql";
 import type { selectionSchema } from "@/lib/model/job";
 import type { UserFilter } from "@/lib/model/listing";
 import { nameKey } from "@/lib/model/names";
@@ -10,15 +11,16 @@ import { AUTHENTICATED_ID } from "@/lib/model/role";
 export const IN_FORCE = sql`(g.expires_at IS NULL OR g.expires_at > now())`;
 
 // Protected by its own row, or by a role for something its own row does not explicitly allow.
-const PROTECTED = sql`(
-  a.id IN (SELECT account_id FROM user_protection WHERE cells @? '$.* ? (@ == "protect")')
-  OR a.id IN (
+const PROTECTED_IDS = sql`
+    SELECT account_id FROM user_protection WHERE cells @? '$.* ? (@ == "protect")'
+    UNION ALL
     SELECT held.account_id FROM role r
     CROSS JOIN LATERAL (
       SELECT g.account_id FROM role_grant g WHERE g.role_id = r.id AND ${IN_FORCE}
       UNION ALL SELECT id FROM account WHERE r.id = ${AUTHENTICATED_ID}::uuid) held
     LEFT JOIN user_protection p ON p.account_id = held.account_id
-    WHERE cardinality(r.protections) > 0 AND NOT coalesce(p.cells ?& r.protections, false)))`;
+    WHERE cardinality(r.protections) > 0 AND NOT coalesce(p.cells ?& r.protections, false)`;
+const PROTECTED = isAmong(sql`a.id`, PROTECTED_IDS);
 
 /** A condition over `account a`. Lists, bulk actions and exports share it, so "all matching" means one thing. */
 export function userCondition({ q, role, status, source, protection }: UserFilter): Sql {
@@ -38,9 +40,10 @@ export function userCondition({ q, role, status, source, protection }: UserFilte
 export const selectionCondition = (selection: z.output<typeof selectionSchema>): Sql =>
   "ids" in selection ? sql`a.id IN ${listOf(selection.ids, "uuid")}` : userCondition(selection.matching);
 
-export async function countAccounts(db: Db, condition: Sql): Promise<number> {
-  const [row] = await db.$queryRaw<
-    { total: number }[]
-  >`SELECT count(*)::int AS total FROM account a WHERE ${condition}`;
-  return row?.total ?? 0;
-}
+export const countAccounts = (db: Db, condition: Sql): Promise<number> =>
+  countRows(db, sql`account a WHERE ${condition}`);
+
+/** From the grants alone, which is quicker than finding each holder's account. `roleId` is an expression. */
+export const holderCount = (roleId: Sql): Sql => sql`
+  CASE WHEN ${roleId} = ${AUTHENTICATED_ID}::uuid THEN (SELECT count(*) FROM account)
+  ELSE (SELECT count(DISTINCT account_id) FROM role_grant g WHERE g.role_id = ${roleId} AND ${IN_FORCE}) END::int`;

@@ -1,7 +1,10 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { crowd, newCampus } from "@/e2e/fixtures/campus";
 import { ldapSource, newSite, openSite } from "@/e2e/fixtures/site";
 import { directoryLdif, startTestDirectory } from "@/e2e/servers/openldap";
 import { userQuerySchema } from "@/lib/model/listing";
+import { AUTHENTICATED_ID } from "@/lib/model/role";
+import { userCondition } from "./filter";
 import { listUsers } from "./list";
 
 const list = (site, query) => listUsers(site.root, userQuerySchema.parse(query));
@@ -78,4 +81,31 @@ test("filters, sorts and pages", async ({ onTestFinished }) => {
     expect(await allPages({ sort, order: "desc" })).toEqual(expected.toReversed());
   }
   expect(await list(site, { page: 99 })).toMatchObject({ page: 3, total: 121, rows: { length: 21 } });
+});
+
+test("a role's holders are counted once each, without those whose grant has lapsed", async () => {
+  const campus = await newCampus({ people: crowd(520), groups: { editors: crowd(510) } });
+  await campus.sync();
+  const role = await campus.roleId("editor");
+  await campus.db.$executeRaw`
+    INSERT INTO role_grant (account_id, role_id, origin, expires_at)
+    SELECT id, ${role}::uuid, 'person', CASE WHEN username = 'p515' THEN now() END
+    FROM account WHERE username IN ('p1', 'p514', 'p515')`;
+  expect((await list(campus, { role })).total).toBe(511);
+  expect((await list(campus, { role, status: "active", page: 11 })).total).toBe(511);
+  expect((await list(campus, { role: AUTHENTICATED_ID })).total).toBe(await campus.db.account.count());
+});
+
+test.each(["protected", "unprotected"])("the %s filter never reads a list for each account", async (protection) => {
+  const site = await newSite();
+  const plan = await site.db.$transaction(async (db) => {
+    // With this little memory, PostgreSQL plans for a few rows as it otherwise does for a large site.
+    await db.$executeRaw`SET LOCAL work_mem = '64kB'`;
+    await db.$executeRaw`INSERT INTO account (id, username, username_key, local_password, status)
+      SELECT gen_random_uuid(), n, n, false, 'active' FROM generate_series(1, 5000) n`;
+    await db.$executeRaw`ANALYZE account`;
+    return db.$queryRaw`EXPLAIN SELECT FROM account a WHERE ${userCondition({ q: "", protection })}`;
+  });
+  expect(JSON.stringify(plan)).toContain("hashed SubPlan");
+  expect(JSON.stringify(plan)).not.toContain("(SubPlan");
 });

@@ -1,9 +1,8 @@
-import { loadAccountsFrom, pagesOfAccounts } from "@/lib/db/load-accounts";
+import { pagesOfAccounts } from "@/lib/db/load-accounts";
 import { loadRoles, loadSources } from "@/lib/db/load-site";
-import { direction, type Sql, sql } from "@/lib/db/sql";
 import type { Fields, Status } from "@/lib/model/account";
 import type { Ref } from "@/lib/model/change";
-import { nearestEnd, type Page, paged, type UserFilter, type UserQuery } from "@/lib/model/listing";
+import type { Page, UserFilter, UserQuery } from "@/lib/model/listing";
 import { PROTECTIONS, type Protection } from "@/lib/model/protections";
 import { AUTHENTICATED_ID, isPrivileged } from "@/lib/model/role";
 import type { AccountState, Site } from "@/lib/model/world";
@@ -11,7 +10,8 @@ import { heldRoles } from "@/lib/rules/holdings";
 import { standingProtection } from "@/lib/rules/protection";
 import type { Context } from "../context";
 import { requireAccess } from "../permission";
-import { countAccounts, userCondition } from "./filter";
+import { userCondition } from "./filter";
+import { pageOfAccounts } from "./page-of-accounts";
 
 export interface UserRow {
   id: string;
@@ -54,27 +54,10 @@ export function userRow(account: AccountState, rules: Rules): UserRow {
   };
 }
 
-const SORT_COLUMNS = new Map<string | undefined, Sql>([
-  ["email", sql`a.email_key`],
-  ["status", sql`a.status`],
-]);
-
 export async function listUsers(context: Context, query: UserQuery): Promise<Page<UserRow>> {
   await requireAccess(context, ["view-console"]);
-  const condition = userCondition(query);
-  const [total, rules] = await Promise.all([countAccounts(context.db, condition), loadRules(context)]);
-  return paged(query, total, async (window) => {
-    const { backwards, offset, limit } = nearestEnd(window, total);
-    const way = direction((query.order === "desc") !== backwards);
-    const column = SORT_COLUMNS.get(query.sort);
-    const order = column ? sql`${column} ${way}, a.username_key ${way}` : sql`a.username_key ${way}`;
-    const ids = sql`SELECT a.id FROM account a WHERE ${condition} ORDER BY ${order} OFFSET ${offset} LIMIT ${limit}`;
-    const accounts = await loadAccountsFrom(
-      context.db,
-      sql`SELECT * FROM account a WHERE id IN (${ids}) ORDER BY ${order}`,
-    );
-    return (backwards ? accounts.reverse() : accounts).map((account) => userRow(account, rules));
-  });
+  const [page, rules] = await Promise.all([pageOfAccounts(context.db, query), loadRules(context)]);
+  return { ...page, rows: page.rows.map((account) => userRow(account, rules)) };
 }
 
 /** Every matching account in username order, a batch at a time. */
