@@ -1,11 +1,11 @@
 import { redirect } from "next/navigation";
-import { ActivityChart } from "@/components/overview/activity-chart";
 import { Checklist } from "@/components/overview/checklist";
 import { Concerns } from "@/components/overview/concerns";
+import { RecentActivity } from "@/components/overview/recent-activity";
 import { SourceRuns } from "@/components/overview/source-runs";
 import { Page } from "@/components/ui/layout";
 import { consolePage } from "@/lib/auth/page";
-import { ACTIVITY_DAYS, grantActivity } from "@/lib/services/overview/activity";
+
 import { listConcerns } from "@/lib/services/overview/attention";
 import { firstSteps } from "@/lib/services/overview/first-steps";
 import { listSources } from "@/lib/services/sources/list";
@@ -14,18 +14,17 @@ export const metadata = { title: "Overview" };
 
 export default consolePage("signed-in", async ({ context, can }) => {
   if (!can("view-console")) redirect("/account");
-  const [steps, concerns, sources, activity] = await Promise.all([
+  const [steps, concerns, sources] = await Promise.all([
     firstSteps(context),
     listConcerns(context),
     listSources(context, { q: "", page: 1 }),
-    grantActivity(context),
   ]);
   return (
     <Page title="Overview">
       {steps.fresh && <Checklist steps={steps} />}
       {(!steps.fresh || concerns.length > 0) && <Concerns concerns={concerns} />}
       {sources.total > 0 && <SourceRuns sources={sources.rows} />}
-      {!steps.fresh && <ActivityChart activity={activity} days={ACTIVITY_DAYS} linked={can("view-history")} />}
+      {!steps.fresh && <RecentActivity context={context} linked={can("view-history")} />}
     </Page>
   );
 });

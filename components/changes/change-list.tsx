@@ -1,3 +1,5 @@
+"use client";
+
 import type { ShownChange } from "@/lib/model/change";
 import { differences, inWords } from "@/lib/model/describe";
 import { Mark, Sentence } from "./sentence";
@@ -13,7 +15,7 @@ const SPELLED_OUT = [
   "settings.update",
 ];
 
-/** Changes as a preview lists them: what, to whom, and why. */
+/** Changes as a preview lists them: what, to whom, and why. A client component, as they are far smaller than their markup. */
 export function ChangeList({ changes, refused }: { changes: ShownChange[]; refused?: boolean }) {
   return (
     <ul className="space-y-1">

@@ -1,5 +1,6 @@
 import clsx from "clsx";
 import type { ReactNode } from "react";
+import { Disclosure } from "@/components/ui/disclosure";
 
 export interface RoleShift {
   id: string;
@@ -71,13 +72,19 @@ export function RoleChart({ roles, opener }: Props) {
     <div>
       {list(sorted.slice(0, SHOWN))}
       {sorted.length > SHOWN && (
-        <details>
-          <summary className="min-h-6 w-fit content-center text-xs text-muted hover:text-ink">
-            {sorted.length - SHOWN} more roles
-          </summary>
-          {list(sorted.slice(SHOWN, 500))}
-          {sorted.length > 500 && <p className="text-xs text-muted">Only the 500 most affected are shown.</p>}
-        </details>
+        <Disclosure
+          summary={
+            <summary className="min-h-6 w-fit content-center text-xs text-muted hover:text-ink">
+              {sorted.length - SHOWN} more roles
+            </summary>
+          }
+          content={() => (
+            <>
+              {list(sorted.slice(SHOWN, 500))}
+              {sorted.length > 500 && <p className="text-xs text-muted">Only the 500 most affected are shown.</p>}
+            </>
+          )}
+        />
       )}
     </div>
   );

@@ -35,12 +35,13 @@ export function ActivityChart({
   days: dayCount,
   linked,
 }: {
-  activity: Activity[];
+  /** Null while it is being counted. */
+  activity: Activity[] | null;
   days: number;
   linked: boolean;
 }) {
   // The days are the reader's own, which only the browser knows.
-  const days = useHydrated() ? byLocalDay(activity, dayCount) : [];
+  const days = useHydrated() && activity ? byLocalDay(activity, dayCount) : [];
   const [pointed, setPointed] = useState<Day>();
   const tallest = Math.max(1, ...days.flatMap((day) => [day.given, day.taken]));
   const bar = (amount: number, colour: string) =>
@@ -54,7 +55,7 @@ export function ActivityChart({
   return (
     <Section
       title="Roles given and taken"
-      actions={<p className="text-muted tabular-nums">{days.length > 0 && caption}</p>}
+      actions={<p className="text-muted tabular-nums">{days.length > 0 ? caption : "Counting…"}</p>}
     >
       <div className="flex gap-2 text-xs text-muted">
         <div aria-hidden className="flex h-44 flex-col justify-between text-end tabular-nums">

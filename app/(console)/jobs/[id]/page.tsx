@@ -1,12 +1,11 @@
 import { JobStateBadge } from "@/components/changes/job-state";
-import { RoleChart } from "@/components/changes/role-chart";
 import { JobActions } from "@/components/jobs/job-actions";
 import { JobItems } from "@/components/jobs/job-items";
+import { JobRoleChart } from "@/components/jobs/job-role-chart";
 import { JobCounts, JobVerdict, JobWarnings } from "@/components/jobs/job-summary";
 import { LiveProgress } from "@/components/jobs/live-progress";
 import { RedoNotice } from "@/components/jobs/schedule";
 import { Page, Section } from "@/components/ui/layout";
-import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
 import { consolePage } from "@/lib/auth/page";
 import { CHANNEL_LABELS } from "@/lib/model/actor";
@@ -40,16 +39,7 @@ export default consolePage(["view-console"], async ({ context, id, search, can }
       {job.summary.items > 0 && <JobCounts job={job} show={query.show} />}
       {roles.length > 1 && (
         <Section title="By role">
-          <RoleChart
-            roles={roles}
-            opener={(role, side, props) => (
-              <Link
-                scroll={false}
-                href={`/jobs/${id}?show=grant.${side === "gained" ? "add" : "remove"}:${role.id}`}
-                {...props}
-              />
-            )}
-          />
+          <JobRoleChart jobId={id} roles={roles} />
         </Section>
       )}
       {job.summary.items > 0 && (
