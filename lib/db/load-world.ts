@@ -65,16 +65,7 @@ export async function loadWorld(db: Db, site: Site, items: readonly Item[]): Pro
     }
   }
 
-  // One statement, since a job asks this for every batch.
-  const none = sql`NULL::text`;
-  const facts = await queryTexts<"accounts" | "usernames" | "emails" | "links">(
-    db,
-    sql`
-    SELECT ${accountIds.size > 0 ? accountsJson(accountsWithIds(accountIds)) : none} AS accounts,
-      ${usernames.length > 0 ? holdersJson("username", usernames) : none} AS usernames,
-      ${emails.length > 0 ? holdersJson("email", emails) : none} AS emails,
-      ${links.length > 0 ? linksJson(links) : none} AS links`,
-  );
+  const facts = await loadFacts(db, { accountIds, usernames, emails, links });
   const linked: [source: string, external: string, account: string][] = JSON.parse(facts.links ?? "[]");
   return {
     ...site,
@@ -88,6 +79,29 @@ export async function loadWorld(db: Db, site: Site, items: readonly Item[]): Pro
     linkedRoles,
     outward: await loadOutwardFacts(db, site, accountIds, turningWritable),
   };
+}
+
+/** Each as JSON text, from one statement, since a job asks this for every batch. */
+async function loadFacts(
+  db: Db,
+  {
+    accountIds,
+    usernames,
+    emails,
+    links,
+  }: { accountIds: Set<string>; usernames: string[]; emails: string[]; links: Pair[] },
+): Promise<Partial<Record<"accounts" | "usernames" | "emails" | "links", string | null>>> {
+  // Names and links are only ever asked about for an account.
+  if (accountIds.size === 0) return {};
+  const none = sql`NULL::text`;
+  return queryTexts(
+    db,
+    sql`
+    SELECT ${accountsJson(accountsWithIds(accountIds))} AS accounts,
+      ${usernames.length > 0 ? holdersJson("username", usernames) : none} AS usernames,
+      ${emails.length > 0 ? holdersJson("email", emails) : none} AS emails,
+      ${links.length > 0 ? linksJson(links) : none} AS links`,
+  );
 }
 
 async function loadLinkedRoles(db: Db, sourceId: string): Promise<string[]> {
