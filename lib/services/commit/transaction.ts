@@ -2,9 +2,10 @@ import { apply } from "@/lib/db/apply/apply";
 import { appendEntries, type NewEntry } from "@/lib/db/apply/audit";
 import type { Db } from "@/lib/db/client";
 import { loadAccount } from "@/lib/db/load-accounts";
+import { loadSite } from "@/lib/db/load-site";
 import { loadWorld } from "@/lib/db/load-world";
 import type { Actor } from "@/lib/model/actor";
-import type { Change, Item, ShownChange } from "@/lib/model/change";
+import type { Change, ChangeOf, Item, ShownChange } from "@/lib/model/change";
 import { Problem } from "@/lib/model/errors";
 import type { AccountState, Authority, PersonAuthority, Site } from "@/lib/model/world";
 import { acceptedChanges, type Judged, judge, type Refused } from "@/lib/rules/judge/judge";
@@ -23,6 +24,11 @@ export class RefusedChange extends Problem {
 
 const refusalEntries = ({ changes: [change], refusal }: Refused): NewEntry[] =>
   change ? [{ change, refused: true, rule: refusal.reason }] : [];
+
+function throwFirstRefusal(judged: readonly Judged[]): void {
+  const refused = judged.find((item) => item.refused.length > 0)?.refused[0];
+  if (refused) throw new RefusedChange(refused);
+}
 
 /** A database transaction that holds the write lock. It is the only way to the apply and to the history. */
 export class Transaction {
@@ -49,6 +55,23 @@ export class Transaction {
     await this.judgeAndApply([{ label: "", changes }], authority, true);
   }
 
+  /**
+   * Deletes a role, profile or source once `clear` has removed what depends on it. That can keep all other writers
+   * waiting for many seconds, so it is not begun for a deletion that would be refused anyway.
+   */
+  async commitDeletion(
+    change: ChangeOf<"role.delete" | "profile.delete" | "source.delete">,
+    clear: () => Promise<void>,
+  ): Promise<void> {
+    const items = [{ label: "", changes: [change] }];
+    // A site of its own, since judging moves it on.
+    const world = await loadWorld(this.db, await loadSite(this.db), items);
+    world.dependants.set(change.target.id, 0);
+    throwFirstRefusal(judge(this.authority, items, world));
+    await clear();
+    await this.commit([change]);
+  }
+
   /** Applies each item that the rules allow, and records the others as refused. */
   commitEach(items: readonly Item[], authority: Authority = this.authority): Promise<Judged[]> {
     return this.judgeAndApply(items, authority, false);
@@ -66,8 +89,7 @@ export class Transaction {
   private async judgeAndApply(items: readonly Item[], authority: Authority, allOrNothing: boolean): Promise<Judged[]> {
     const world = await loadWorld(this.db, this.site, items);
     const judged = judge(authority, items, world);
-    const refused = allOrNothing && judged.find((item) => item.refused.length > 0)?.refused[0];
-    if (refused) throw new RefusedChange(refused);
+    if (allOrNothing) throwFirstRefusal(judged);
 
     const by = { actor: this.context.actor, personId: authority.type === "person" ? authority.id : null };
     const entries: NewEntry[] = [];

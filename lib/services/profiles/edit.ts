@@ -120,16 +120,19 @@ export function deleteProfile(context: Context, { id }: { id: string }): Promise
   return transact(context, EDITING_MAPPINGS, async (transaction) => {
     const profile = found(transaction.site.profiles.get(id), "profile");
     const reason = `The profile ${quote(profile.name)} was deleted.`;
-    for await (const accounts of pagesOfAccounts(
-      transaction.db,
-      sql`a.id IN (SELECT account_id FROM role_grant WHERE origin = ${id})`,
-    )) {
-      await transaction.commit(
-        accounts.flatMap((each) => revokeWhere(each, transaction.site, (grant) => grant.origin === id, reason)),
-      );
-    }
-    await transaction.commit([
-      { kind: "profile.delete", target: refOf(profile), before: { name: profile.name }, after: null },
-    ]);
+    const holding = sql`a.id IN (SELECT account_id FROM role_grant WHERE origin = ${id})`;
+    const deletion = {
+      kind: "profile.delete",
+      target: refOf(profile),
+      before: { name: profile.name },
+      after: null,
+    } as const;
+    await transaction.commitDeletion(deletion, async () => {
+      for await (const accounts of pagesOfAccounts(transaction.db, holding)) {
+        await transaction.commit(
+          accounts.flatMap((each) => revokeWhere(each, transaction.site, (grant) => grant.origin === id, reason)),
+        );
+      }
+    });
   });
 }

@@ -25,11 +25,10 @@ test("deleting a role takes it from every holder, or from none", async () => {
   const id = await site.roleId("editor");
   expect(await getRole(architect, id)).toMatchObject({ holders: 2, handMadeGrants: 2, namedBy: [{ name: "groups" }] });
 
+  await site.configure({ protection: { users: { cy: { roles: "protect" } } } });
+  // Refused before any holder is looked at.
   await expect(deleteRole(architect, { id })).rejects.toThrow("The profile “groups” names this role.");
-  await site.configure({
-    profiles: [{ name: "groups", rows: [] }],
-    protection: { users: { cy: { roles: "protect" } } },
-  });
+  await site.configure({ profiles: [{ name: "groups", rows: [] }] });
   await expect(deleteRole(architect, { id })).rejects.toThrow("“cy” is protected from role changes.");
   await expect(deleteRole(architect, { id: await site.roleId("auditor") })).rejects.toThrow("view-history");
   for (const name of ["administrator", "authenticated"]) {

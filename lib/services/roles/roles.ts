@@ -13,7 +13,6 @@ import { isSitePermission, PERMISSIONS, type Permission } from "@/lib/model/perm
 import {
   ADMINISTRATOR_ID,
   AUTHENTICATED_ID,
-  isBuiltIn,
   isPrivileged,
   type roleQuerySchema,
   roleValue,
@@ -121,12 +120,13 @@ export function deleteRole(context: Context, { id }: { id: string }): Promise<vo
     const role = found(transaction.site.roles.get(id), "role");
     const reason = `The role ${quote(role.name)} was deleted.`;
     const holding = sql`a.id IN (SELECT account_id FROM role_grant WHERE role_id = ${id}::uuid)`;
-    // A built-in role is refused for what it is, not for who holds it.
-    for await (const accounts of isBuiltIn(id) ? [] : pagesOfAccounts(transaction.db, holding)) {
-      await transaction.commit(
-        accounts.flatMap((each) => revokeWhere(each, transaction.site, (grant) => grant.roleId === id, reason)),
-      );
-    }
-    await transaction.commit([{ kind: "role.delete", target: refOf(role), before: roleValue(role), after: null }]);
+    const deletion = { kind: "role.delete", target: refOf(role), before: roleValue(role), after: null } as const;
+    await transaction.commitDeletion(deletion, async () => {
+      for await (const accounts of pagesOfAccounts(transaction.db, holding)) {
+        await transaction.commit(
+          accounts.flatMap((each) => revokeWhere(each, transaction.site, (grant) => grant.roleId === id, reason)),
+        );
+      }
+    });
   });
 }

@@ -19,7 +19,7 @@ import { unlink } from "@/lib/rules/account-changes";
 import { isRepointed } from "@/lib/rules/judge/sources";
 import { classesOfNewEntries } from "@/lib/rules/outward/entry-values";
 import { transact } from "../commit/transact";
-import { found } from "../commit/transaction";
+import { found, type Transaction } from "../commit/transaction";
 import type { Context } from "../context";
 import { requireAccess } from "../permission";
 import { sourceIn } from "../sync/source-plan";
@@ -114,26 +114,31 @@ export function deleteSource(context: Context, { id }: { id: string }): Promise<
     const { site } = transaction;
     const source = sourceIn(site, id);
     requireNoneSharingPeople(site, id);
-    const linked = sql`a.id IN (SELECT account_id FROM identity WHERE source_id = ${id}::uuid)`;
-    for await (const accounts of pagesOfAccounts(transaction.db, linked)) {
-      const links = accounts.flatMap((account) =>
-        account.identities.filter((each) => each.sourceId === id).map((each) => unlink(account, each, site)),
-      );
-      await transaction.commit(links.flat());
-    }
-    const untied = [...site.roles.values()]
-      .filter((role) => role.mirror?.sourceId === id)
-      .map((role): Change => {
-        const before = roleValue(role);
-        return {
-          kind: "role.update",
-          target: refOf(role),
-          before,
-          after: { ...before, mirror: undefined },
-          reason: "Its source was deleted.",
-        };
-      });
-    await transaction.commit(untied, { type: "system" });
-    await transaction.commit([{ kind: "source.delete", target: sourceRef(source), before: source.value, after: null }]);
+    const deletion = { kind: "source.delete", target: sourceRef(source), before: source.value, after: null } as const;
+    await transaction.commitDeletion(deletion, () => detach(transaction, id));
   });
+}
+
+async function detach(transaction: Transaction, id: string): Promise<void> {
+  const { site } = transaction;
+  const linked = sql`a.id IN (SELECT account_id FROM identity WHERE source_id = ${id}::uuid)`;
+  for await (const accounts of pagesOfAccounts(transaction.db, linked)) {
+    const links = accounts.flatMap((account) =>
+      account.identities.filter((each) => each.sourceId === id).map((each) => unlink(account, each, site)),
+    );
+    await transaction.commit(links.flat());
+  }
+  const untied = [...site.roles.values()]
+    .filter((role) => role.mirror?.sourceId === id)
+    .map((role): Change => {
+      const before = roleValue(role);
+      return {
+        kind: "role.update",
+        target: refOf(role),
+        before,
+        after: { ...before, mirror: undefined },
+        reason: "Its source was deleted.",
+      };
+    });
+  await transaction.commit(untied, { type: "system" });
 }
