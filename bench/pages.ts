@@ -70,6 +70,8 @@ async function growHistory(client: ConsoleClient, campus: Campus, entries: numbe
 
 export async function measurePages(client: ConsoleClient, campus: Campus): Promise<void> {
   await growHistory(client, campus, campus.people * 10);
+  const protection = { roles: { role0: ["password"] } };
+  await campus.run("config", "apply", await campus.write("protection.yml", JSON.stringify({ version: 1, protection })));
   const entries = Number(await campus.ask("SELECT count(*) FROM audit_entry")).toLocaleString("en");
   const roleId = await campus.ask("SELECT id FROM role WHERE name = 'role0'");
   const jobId = await campus.ask("SELECT id FROM job WHERE kind = 'sync' ORDER BY created_at LIMIT 1");
@@ -78,12 +80,14 @@ export async function measurePages(client: ConsoleClient, campus: Campus): Promi
     "User list": [() => "/users", "example.test"],
     "User list, last page": [() => `/users?page=${LAST}`, "example.test"],
     "User search": [(run) => `/users?q=u${100 + run * 7}`, "example.test"],
+    "User list, protected through the largest role": [() => "/users?protection=protected", "example.test"],
     "User page": [(run) => `/users/${userIds[run % userIds.length]}`, "Linked identities"],
     "Holders of the largest mapped role": [() => `/roles/${roleId}/holders`, "example.test"],
-    [`History at ${entries} entries`]: [() => "/history", "Every entry of this job"],
+    [`History at ${entries} entries`]: [() => "/history", "Sync of campus"],
     "History, last page": [() => `/history?page=${LAST}`, "administrator"],
     "History of all grants, last page": [() => `/history?kind=grants&page=${LAST}`, "administrator"],
     "History of the first sync, last page": [() => `/history?job=${jobId}&page=${LAST}`, "Sync of campus"],
+    "History, search by name": [(run) => `/history?q=u${1000 + run * 7}`, "Found in"],
     "Changes of the first sync, last page": [() => `/jobs/${jobId}?page=${LAST}`, "Found in"],
   };
   const visit = ([path, expected]: (typeof pages)[string], run: number) => client.read(path(run), expected);

@@ -1,5 +1,6 @@
 "use client";
 
+import clsx from "clsx";
 import { useState } from "react";
 import { Section } from "@/components/ui/layout";
 import { Link, withQuery } from "@/components/ui/link";
@@ -58,7 +59,10 @@ export function ActivityChart({
       actions={<p className="text-muted tabular-nums">{days.length > 0 ? caption : "Counting…"}</p>}
     >
       <div className="flex gap-2 text-xs text-muted">
-        <div aria-hidden className="flex h-44 flex-col justify-between text-end tabular-nums">
+        <div
+          aria-hidden
+          className={clsx("flex h-44 flex-col justify-between text-end tabular-nums", days.length === 0 && "invisible")}
+        >
           <span>+{tallest.toLocaleString("en")}</span>
           <span>0</span>
           <span>−{tallest.toLocaleString("en")}</span>
