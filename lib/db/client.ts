@@ -77,12 +77,13 @@ export async function queryTexts<Column extends string>(
 }
 
 export function connect(url: string): Database {
-  // Times cross the driver as text without a zone, so the server's own zone must not apply.
   const pool = new WatchedPool({
     connectionString: url,
     max: 10,
     connectionTimeoutMillis: 30_000,
-    options: "-c timezone=UTC",
+    // Times cross the driver as text without a zone, so the server's own zone must not apply. As a start-up
+    // option this would be refused by some poolers, and replaced by any options in the address.
+    onConnect: (client) => client.query("SET TimeZone = 'UTC'"),
   });
   // Without a listener, a connection dropped by a database restart would end the process.
   const dropped = (error: Error) => log.debug({ cause: error.message }, "A database connection was lost");
