@@ -36,3 +36,8 @@ test("times and COPY in both directions pass through a pooler in session mode", 
   const lines = await copyOut(snapshot.client, "SELECT username FROM account ORDER BY 1");
   expect([lines.take(), lines.take(), lines.take()]).toEqual(["admin", "ana", undefined]);
 });
+
+test("statements are never compiled, whatever the server's setting", async () => {
+  const site = await newSite(`${await databaseInTokyo()}&options=${encodeURIComponent("-c jit=on")}`);
+  expect(await site.db.$queryRaw`SELECT current_setting('jit') AS jit`).toEqual([{ jit: "off" }]);
+});

@@ -76,14 +76,20 @@ export async function queryTexts<Column extends string>(
   return rows[0];
 }
 
+const SESSION_SETTINGS = [
+  // Times cross the driver as text without a zone, so the server's own zone must not apply.
+  "SET TimeZone = 'UTC'",
+  // Compiling takes longer than the statements it would speed up, and a job can meet it in every batch.
+  "SET jit = off",
+].join("; ");
+
 export function connect(url: string): Database {
   const pool = new WatchedPool({
     connectionString: url,
     max: 10,
     connectionTimeoutMillis: 30_000,
-    // Times cross the driver as text without a zone, so the server's own zone must not apply. As a start-up
-    // option this would be refused by some poolers, and replaced by any options in the address.
-    onConnect: (client) => client.query("SET TimeZone = 'UTC'"),
+    // As start-up options these would be refused by some poolers, and replaced by any options in the address.
+    onConnect: (client) => client.query(SESSION_SETTINGS),
   });
   // Without a listener, a connection dropped by a database restart would end the process.
   const dropped = (error: Error) => log.debug({ cause: error.message }, "A database connection was lost");

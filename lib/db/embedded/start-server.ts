@@ -25,8 +25,6 @@ const settings = {
   maintenance_work_mem: "256MB",
   max_wal_size: "4GB",
   random_page_cost: "1.1",
-  // Compiling takes longer than the statements it would speed up.
-  jit: "off",
   // Containers give /dev/shm only 64 MB, which one parallel join can fill.
   dynamic_shared_memory_type: "sysv",
   log_checkpoints: "off",
