@@ -83,11 +83,11 @@ export async function measurePages(client: ConsoleClient, campus: Campus): Promi
     "User list, protected through the largest role": [() => "/users?protection=protected", "example.test"],
     "User page": [(run) => `/users/${userIds[run % userIds.length]}`, "Linked identities"],
     "Holders of the largest mapped role": [() => `/roles/${roleId}/holders`, "example.test"],
-    [`History at ${entries} entries`]: [() => "/history", "Sync of campus"],
+    [`History at ${entries} entries`]: [() => "/history", "Command line"],
     "History, last page": [() => `/history?page=${LAST}`, "administrator"],
     "History of all grants, last page": [() => `/history?kind=grants&page=${LAST}`, "administrator"],
     "History of the first sync, last page": [() => `/history?job=${jobId}&page=${LAST}`, "Sync of campus"],
-    "History, search by name": [(run) => `/history?q=u${1000 + run * 7}`, "Found in"],
+    "History, search by name": [(run) => `/history?q=u${1000 + run * 7}`, "gave"],
     "Changes of the first sync, last page": [() => `/jobs/${jobId}?page=${LAST}`, "Found in"],
   };
   const visit = ([path, expected]: (typeof pages)[string], run: number) => client.read(path(run), expected);
