@@ -1,11 +1,16 @@
 import { setFlagsFromString } from "node:v8";
 
+/** For a process that may go through every account, as the web server does for a draft's impact. */
+export function tuneForScans(): void {
+  // Objects of the first batches outlive a collection, and V8 would conclude that all made by the same code do.
+  setFlagsFromString("--no-allocation-site-pretenuring");
+}
+
 /** For a process that may run a large job. */
 export function tuneForJobs(): void {
   // With memory to spare, V8 lets garbage reach three times the live data.
   setFlagsFromString("--heap-growing-percent=100");
-  // Objects of the first batches outlive a collection, and V8 would conclude that all made by the same code do.
-  setFlagsFromString("--no-allocation-site-pretenuring");
+  tuneForScans();
   // Optimising Prisma's query compiler takes over a second of a core, which no job wins back.
   setFlagsFromString("--no-wasm-tier-up");
   setFlagsFromString("--no-wasm-dynamic-tiering");

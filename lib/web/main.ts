@@ -4,11 +4,14 @@ import { createServer } from "node:http";
 import next from "next";
 import { localUrl, readEnvironment } from "@/lib/config/environment";
 import { log } from "@/lib/config/log";
+import { tuneForScans } from "@/lib/config/v8";
 import { settleForwarding } from "./forwarding";
 import { logRequest, sendConsoleToLog } from "./request-log";
 import { contentSecurityPolicy, securityHeaders } from "./security-headers";
 
 // Next.js alone cannot tell a page who is calling, so its handler runs inside this server.
+
+tuneForScans();
 
 const graceMs = 5_000;
 const environment = readEnvironment();
