@@ -1,3 +1,4 @@
+// So that a page carries its changes, and not a second copy of their far larger markup.
 "use client";
 
 import type { ShownChange } from "@/lib/model/change";
@@ -15,7 +16,7 @@ const SPELLED_OUT = [
   "settings.update",
 ];
 
-/** Changes as a preview lists them: what, to whom, and why. A client component, as they are far smaller than their markup. */
+/** Changes as a preview lists them: what, to whom, and why. */
 export function ChangeList({ changes, refused }: { changes: ShownChange[]; refused?: boolean }) {
   return (
     <ul className="space-y-1">

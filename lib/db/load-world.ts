@@ -65,7 +65,7 @@ export async function loadWorld(db: Db, site: Site, items: readonly Item[]): Pro
     }
   }
 
-  const facts = await loadFacts(db, { accountIds, usernames, emails, links });
+  const facts = await loadFacts(db, accountIds, { usernames, emails, links });
   const linked: [source: string, external: string, account: string][] = JSON.parse(facts.links ?? "[]");
   return {
     ...site,
@@ -84,12 +84,8 @@ export async function loadWorld(db: Db, site: Site, items: readonly Item[]): Pro
 /** Each as JSON text, from one statement, since a job asks this for every batch. */
 async function loadFacts(
   db: Db,
-  {
-    accountIds,
-    usernames,
-    emails,
-    links,
-  }: { accountIds: Set<string>; usernames: string[]; emails: string[]; links: Pair[] },
+  accountIds: Set<string>,
+  { usernames, emails, links }: { usernames: string[]; emails: string[]; links: Pair[] },
 ): Promise<Partial<Record<"accounts" | "usernames" | "emails" | "links", string | null>>> {
   // Names and links are only ever asked about for an account.
   if (accountIds.size === 0) return {};
