@@ -1,5 +1,5 @@
 import { type ListQuery, PAGE_SIZE, type Page, paged, pageOfList } from "@/lib/model/listing";
-import type { Db } from "./client";
+import { type Db, Prisma } from "./client";
 import { direction, type Sql, sql } from "./sql";
 
 export interface LongList {
@@ -21,9 +21,7 @@ const FEW = 10 * PAGE_SIZE;
 export async function pageOfKeys(db: Db, query: Pick<ListQuery, "page">, list: LongList): Promise<Page<string>> {
   async function keysAt(offset: number, limit: number, backwards = false): Promise<string[]> {
     const way = direction(Boolean(list.descending) !== backwards);
-    const order = (list.orderBy ?? [list.key])
-      .map((column) => sql`${column} ${way}`)
-      .reduce((all, next) => sql`${all}, ${next}`);
+    const order = Prisma.join((list.orderBy ?? [list.key]).map((column) => sql`${column} ${way}`));
     const [row] = await db.$queryRaw<{ keys: string }[]>`
       SELECT array_to_string(ARRAY(
         SELECT ${list.key} FROM ${list.from} ORDER BY ${order} OFFSET ${offset} LIMIT ${limit}), ',') AS keys`;

@@ -49,7 +49,6 @@ export async function listHistory(context: Context, query: HistoryQuery): Promis
   const page = await pageOfKeys(db, query, {
     key: sql`seq`,
     from: sql`audit_entry WHERE ${condition}`,
-
     descending: query.order !== "asc",
   });
   const seqs = page.rows.map(BigInt);

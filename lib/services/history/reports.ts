@@ -1,4 +1,6 @@
 import { rowsOf } from "@/lib/db/cursor";
+import { countRows } from "@/lib/db/page-of-keys";
+import { sql } from "@/lib/db/sql";
 import { recordsFile } from "@/lib/files/write-records";
 import type { ExportFormat } from "@/lib/model/history";
 import { type Page, paged } from "@/lib/model/listing";
@@ -11,12 +13,8 @@ export async function getReport(context: Context, query: ReportQuery): Promise<P
   await requireAccess(context, ["view-history"]);
   const { db } = context;
   const rows = await REPORT_QUERIES[query.report](db, query);
-  const [counted] = await db.$queryRaw<{ total: number }[]>`SELECT count(*)::int AS total FROM (${rows}) report`;
-  return paged(
-    query,
-    counted?.total ?? 0,
-    ({ skip, take }) => db.$queryRaw<ReportRow[]>`${rows} OFFSET ${skip} LIMIT ${take}`,
-  );
+  const total = await countRows(db, sql`(${rows}) report`);
+  return paged(query, total, ({ skip, take }) => db.$queryRaw<ReportRow[]>`${rows} OFFSET ${skip} LIMIT ${take}`);
 }
 
 export async function* exportReport(

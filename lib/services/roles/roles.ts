@@ -3,7 +3,7 @@ import { newId } from "@/lib/crypto/tokens";
 import type { Db } from "@/lib/db/client";
 import { pagesOfAccounts } from "@/lib/db/load-accounts";
 import { loadRoles, loadSite } from "@/lib/db/load-site";
-import { listOf, sql } from "@/lib/db/sql";
+import { sql } from "@/lib/db/sql";
 import { BY_PERSON } from "@/lib/model/account";
 import type { Change, Ref } from "@/lib/model/change";
 import { type Page, pageOfList } from "@/lib/model/listing";
@@ -27,7 +27,7 @@ import { transact } from "../commit/transact";
 import { found } from "../commit/transaction";
 import type { Context } from "../context";
 import { loadPerson, requireAccess } from "../permission";
-import { holderCount } from "../users/filter";
+import { countHolders } from "../users/filter";
 import { addHolders, withGroupNamed } from "../write-back/mirrors";
 
 export interface RoleRow extends RoleState {
@@ -37,9 +37,7 @@ export interface RoleRow extends RoleState {
 
 async function withHolders(db: Db, roles: readonly RoleState[]): Promise<RoleRow[]> {
   const ids = roles.map((role) => role.id);
-  const rows = await db.$queryRaw<{ id: string; holders: number }[]>`
-    SELECT r.id::text, ${holderCount(sql`r.id`)} AS holders FROM role r WHERE r.id IN ${listOf(ids, "uuid")}`;
-  const holders = new Map(rows.map((row) => [row.id, row.holders]));
+  const holders = await countHolders(db, ids);
   return roles.map((role) => ({ ...role, privileged: isPrivileged(role), holders: holders.get(role.id) ?? 0 }));
 }
 

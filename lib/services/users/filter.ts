@@ -43,7 +43,11 @@ export const selectionCondition = (selection: z.output<typeof selectionSchema>):
 export const countAccounts = (db: Db, condition: Sql): Promise<number> =>
   countRows(db, sql`account a WHERE ${condition}`);
 
-/** From the grants alone, which is quicker than finding each holder's account. `roleId` is an expression. */
-export const holderCount = (roleId: Sql): Sql => sql`
-  CASE WHEN ${roleId} = ${AUTHENTICATED_ID}::uuid THEN (SELECT count(*) FROM account)
-  ELSE (SELECT count(DISTINCT account_id) FROM role_grant g WHERE g.role_id = ${roleId} AND ${IN_FORCE}) END::int`;
+/** By role id. From the grants alone, which is quicker than finding each holder's account. */
+export async function countHolders(db: Db, roleIds: string[]): Promise<Map<string, number>> {
+  const rows = await db.$queryRaw<{ id: string; holders: number }[]>`
+    SELECT r.id::text, CASE WHEN r.id = ${AUTHENTICATED_ID}::uuid THEN (SELECT count(*) FROM account)
+      ELSE (SELECT count(DISTINCT account_id) FROM role_grant g WHERE g.role_id = r.id AND ${IN_FORCE}) END::int AS holders
+    FROM role r WHERE r.id IN ${listOf(roleIds, "uuid")}`;
+  return new Map(rows.map((row) => [row.id, row.holders]));
+}

@@ -4,7 +4,7 @@ import { pageOfKeys } from "@/lib/db/page-of-keys";
 import { allOf, type Sql, sql } from "@/lib/db/sql";
 import type { Page, UserQuery } from "@/lib/model/listing";
 import type { AccountState } from "@/lib/model/world";
-import { holderCount, userCondition } from "./filter";
+import { countHolders, userCondition } from "./filter";
 
 const SORT_COLUMNS = new Map<string | undefined, Sql[]>([
   ["email", [sql`a.email_key`]],
@@ -13,20 +13,15 @@ const SORT_COLUMNS = new Map<string | undefined, Sql[]>([
 
 /** `having` narrows the query further, over the alias `a`. */
 export async function pageOfAccounts(db: Db, query: UserQuery, having?: Sql): Promise<Page<AccountState>> {
-  const { q, role, status, source, protection } = query;
-  const byRoleAlone = role && !(q || status || source || protection || having);
+  const { role, page: _page, sort: _sort, order: _order, ...otherFilters } = query;
+  const byRoleAlone = role && !having && !Object.values(otherFilters).some(Boolean);
   const page = await pageOfKeys(db, query, {
     key: sql`a.id`,
     from: sql`account a WHERE ${allOf([having, userCondition(query)])}`,
     orderBy: [...(SORT_COLUMNS.get(query.sort) ?? []), sql`a.username_key`],
     descending: query.order === "desc",
-    count: byRoleAlone ? () => countHolders(db, role) : undefined,
+    count: byRoleAlone ? async () => (await countHolders(db, [role])).get(role.toLowerCase()) ?? 0 : undefined,
   });
   const accounts = new Map((await loadAccounts(db, page.rows)).map((account) => [account.id, account]));
   return { ...page, rows: page.rows.flatMap((id) => accounts.get(id) ?? []) };
-}
-
-async function countHolders(db: Db, roleId: string): Promise<number> {
-  const [row] = await db.$queryRaw<{ holders: number }[]>`SELECT ${holderCount(sql`${roleId}::uuid`)} AS holders`;
-  return row?.holders ?? 0;
 }
