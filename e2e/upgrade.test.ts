@@ -6,22 +6,31 @@ import { migrate } from "@/lib/db/migrate";
 import { verifyHistory } from "@/lib/services/history/verify";
 import { confirmJob, driveJob, undoJobById } from "@/lib/services/jobs/control";
 import { listJobItems } from "@/lib/services/jobs/list";
-import { newSite, TEST_SECRET } from "./fixtures/site";
-import { createEmptyDatabase } from "./servers/postgres";
+import { signInWithPassword } from "@/lib/services/sign-in/password";
+import { decideFormerName, listFormerNames } from "@/lib/services/sync/groups";
+import { grantRole } from "@/lib/services/users/edit";
+import { releasedDirectory } from "./fixtures/released-directory";
+import { CLIENT, ldapSource, newSite, TEST_SECRET } from "./fixtures/site";
+import { editDirectory } from "./servers/ldap-edits";
+import { startTestDirectory } from "./servers/openldap";
+import { createEmptyDatabase, query } from "./servers/postgres";
 
 const projectRoot = path.resolve(import.meta.dirname, "..");
 
-// Written by the code of that schema, and never to be made anew. It holds a sync of three invented people, a local
-// account with a protection, a finished bulk job, and one that waits as a preview.
-const BACKUP = path.join(import.meta.dirname, "fixtures/0001_initial.backup");
-
-test("a site with the first schema opens whole, and its jobs can still be read, applied and undone", async () => {
+// Each backup was written by the code of its schema, and is never to be made anew. Its people are invented.
+async function upgraded(schema, nextMigration, alsoStored = "") {
   const { url, drop } = await createEmptyDatabase();
   onTestFinished(drop);
-  await restore(url, await checkBackup(BACKUP, deriveKeys(TEST_SECRET), projectRoot));
-  expect(await migrate(url, projectRoot)).toContain("0002_job_patterns");
+  const backup = path.join(import.meta.dirname, `fixtures/${schema}.backup`);
+  await restore(url, await checkBackup(backup, deriveKeys(TEST_SECRET), projectRoot));
+  await query(url, alsoStored);
+  expect(await migrate(url, projectRoot)).toContain(nextMigration);
+  return newSite(url);
+}
 
-  const site = await newSite(url);
+// It holds a sync of three people, a local account with a protection, a finished bulk job, and one that waits as a preview.
+test("a site with the first schema opens whole, and its jobs can still be read, applied and undone", async () => {
+  const site = await upgraded("0001_initial", "0002_job_patterns");
   const before = { admin: ["administrator"], ana: ["board", "editor"], bo: [], cy: ["board"], zoë: ["editor"] };
   expect(await site.roles()).toEqual(before);
   expect((await site.account("cy")).protection).toEqual({ status: "protect" });
@@ -38,4 +47,55 @@ test("a site with the first schema opens whole, and its jobs can still be read, 
   await driveJob(site.root, await undoJobById(site.root, { id: finished.id }, { confirmed: true, inline: true }));
   expect(await site.roles()).toEqual({ ...before, ana: ["editor"], bo: ["board"] });
   expect(await verifyHistory(site.root)).toMatchObject({ ok: true });
+});
+
+const thirdSchema = (alsoStored) => upgraded("0003_history_kind_index", "0004_credentials_and_group_names", alsoStored);
+
+// Rows name `it-leads`, `it-heads` and `audit`. An applied sync saw `audit` become `auditors`. Dry runs saw `trainees`
+// as `it-leads` and then by its own name, and `interns` as `it-heads`.
+test("group names stored by the third schema keep their grants, and give no new privileged role until confirmed", async () => {
+  const site = await thirdSchema();
+  const directory = await startTestDirectory({ ldif: releasedDirectory() });
+  onTestFinished(directory.stop);
+  await site.configure({ sources: [ldapSource(directory)] });
+  await editDirectory(await directory.admin()).members("auditors", ["ana", "bo"]);
+  const { summary } = await site.sync("campus");
+  expect(Object.keys(summary.warnings).join()).toContain("that “trainees” was once “it-leads”");
+  expect(await site.roles()).toMatchObject({ ana: ["auditor"], bo: [], cy: [] });
+  // A role manager published the exclusive profile that would take this from a protected account.
+  expect([(await site.roles()).selma, summary.refused]).toEqual([["curator"], 1]);
+
+  const sourceId = await site.sourceId("campus");
+  const followed = (await listFormerNames(site.root, sourceId)).filter((name) => name.followedBy.length > 0);
+  expect(followed.map(({ formerDn, confirmed }) => [formerDn.split(",")[0], confirmed])).toEqual([
+    ["cn=audit", false],
+    ["cn=it-heads", false],
+    ["cn=it-leads", false],
+  ]);
+  await decideFormerName(site.root, { ...followed[0], sourceId, decision: "confirm" });
+  await site.sync("campus");
+  expect(await site.roles()).toMatchObject({ ana: ["auditor"], bo: ["auditor"], cy: [] });
+  expect(await verifyHistory(site.root)).toMatchObject({ ok: true });
+});
+
+// Kofi, of the help desk, set Yara's password and signed in with it, imported Ivo with one that Ivo then changed, and
+// made the links that Uma used and that Kit has not. Root set Lee's, after Kofi had.
+test("who set the passwords stored by the third schema is read from its history", async () => {
+  // A backup leaves sign-ins out.
+  const site = await thirdSchema(`
+    INSERT INTO session (id, account_id, method, address, user_agent, expires_at)
+    SELECT gen_random_uuid(), id, 'password', '', '', 'tomorrow' FROM account WHERE username = 'yara'`);
+  const signIn = (login) => signInWithPassword(site.root, { login, password: `local-password-${login}` }, CLIENT);
+  const roleId = await site.roleId("administrator");
+  const kofi = [(await site.account("kofi")).id];
+  expect(await site.db.session.findMany()).toMatchObject([{ knownTo: kofi }]);
+  expect(await site.db.passwordLink.findMany()).toMatchObject([{ knownTo: kofi }]);
+  for (const name of ["yara", "ivo", "uma", "lee"]) {
+    await signIn(name);
+    await grantRole(site.root, { accountId: (await site.account(name)).id, roleId, expiresAt: null });
+  }
+  await signIn("lee");
+  expect(
+    (await site.db.account.findMany({ where: { passwordHash: { not: null } } })).map((each) => each.username).sort(),
+  ).toEqual(["admin", "lee"]);
 });

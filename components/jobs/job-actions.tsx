@@ -1,20 +1,12 @@
 import { Download, Undo2 } from "lucide-react";
 import { ActionButton, ConfirmButton } from "@/components/ui/action-button";
 import { ButtonLink, buttonClass } from "@/components/ui/button";
-import { confirmJobAction, repeatJobAction, stopJobAction, undoJobAction } from "@/lib/actions/jobs";
+import { approveJobAction, confirmJobAction, repeatJobAction, stopJobAction, undoJobAction } from "@/lib/actions/jobs";
 import { isRunning } from "@/lib/model/job";
 import { count } from "@/lib/model/names";
-import type { JobView } from "@/lib/services/jobs/list";
+import type { JobDetail } from "@/lib/services/jobs/list";
 
-export function JobActions({
-  job,
-  mayControl,
-  mayReadHistory,
-}: {
-  job: JobView;
-  mayControl: boolean;
-  mayReadHistory: boolean;
-}) {
+export function JobActions({ job, mayReadHistory }: { job: JobDetail; mayReadHistory: boolean }) {
   const { id, state, summary } = job;
   const failures = summary.refused + summary.skipped;
   return (
@@ -30,12 +22,26 @@ export function JobActions({
           <Download aria-hidden /> Download
         </a>
       )}
-      {mayControl && <Controls job={job} />}
+      {job.review?.mayApprove && (
+        <ConfirmButton
+          action={approveJobAction}
+          input={{ id }}
+          done="Approved. Nothing has been applied yet."
+          look="primary"
+          confirmLook="primary"
+          label="Approve"
+          title="Approve this deletion?"
+          confirm={`Approve taking ${count(summary.counts["grant.remove"] ?? 0, "grant")}`}
+        >
+          <p>The history records you as the second person. It can then be applied.</p>
+        </ConfirmButton>
+      )}
+      {job.mayControl && <Controls job={job} />}
     </>
   );
 }
 
-function Controls({ job }: { job: JobView }) {
+function Controls({ job }: { job: JobDetail }) {
   const { id, state, summary } = job;
   const changes = count(summary.changes, "change");
   const failures = summary.refused + summary.skipped;
@@ -53,6 +59,7 @@ function Controls({ job }: { job: JobView }) {
       </ActionButton>
     );
   }
+  if (job.review) return discard;
   if (state === "held") {
     return (
       <>
@@ -67,7 +74,11 @@ function Controls({ job }: { job: JobView }) {
           {summary.holds.slice(0, 10).map((hold) => (
             <p key={hold}>{hold}</p>
           ))}
-          <p className="text-muted">Release it only if the source really is meant to say this.</p>
+          <p className="text-muted">
+            {job.isDeletion
+              ? "A deletion cannot be undone."
+              : "Release it only if the source really is meant to say this. It is checked again, and changes that are no longer right are skipped."}
+          </p>
         </ConfirmButton>
       </>
     );
@@ -106,7 +117,7 @@ function Controls({ job }: { job: JobView }) {
           Retry {count(failures, "failure")}
         </ActionButton>
       )}
-      {summary.applied > 0 && (
+      {summary.applied > 0 && !job.isDeletion && (
         <ActionButton action={undoJobAction} input={{ id }} goTo="/jobs/:id">
           <Undo2 aria-hidden /> Preview undo
         </ActionButton>

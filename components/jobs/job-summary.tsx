@@ -3,8 +3,8 @@ import { Link, withQuery } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import type { ChangeKind } from "@/lib/model/change";
 import { ENTRY_KINDS, kindLabel } from "@/lib/model/describe";
-import { count } from "@/lib/model/names";
-import type { JobView } from "@/lib/services/jobs/list";
+import { count, quote } from "@/lib/model/names";
+import type { JobDetail, JobView } from "@/lib/services/jobs/list";
 
 const WARNINGS_SHOWN = 4;
 
@@ -54,6 +54,16 @@ export function JobVerdict({ job }: { job: JobView }) {
     default:
       return null;
   }
+}
+
+export function JobReview({ job: { review, approvedBy } }: { job: JobDetail }) {
+  if (approvedBy) return <Notice tone="good" title={`${quote(approvedBy)} approved it.`} />;
+  if (!review) return null;
+  return (
+    <Notice tone="warn" title="It waits for a second person.">
+      This site reviews changes to profiles, so someone else who may review them has to approve this loss first.
+    </Notice>
+  );
 }
 
 function Lines({ lines }: { lines: string[] }) {

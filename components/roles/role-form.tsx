@@ -77,7 +77,10 @@ export function RoleForm({ base, giveable, directories, lock }: Props) {
         </div>
         <Section
           title="Permissions"
-          about={PERMISSION_NOTES[id] ?? "You can give only the site permissions that you have yourself."}
+          about={
+            PERMISSION_NOTES[id] ??
+            "You can give only the site permissions that you have yourself. Adding one ends any holder's password that was set by someone whom they then outrank."
+          }
         >
           <ChoicesField name="permissions" label="Permissions" bare choices={choices} />
         </Section>

@@ -12,8 +12,7 @@ export function SourceActions({ source }: { source: SourceView }) {
       <ConfirmButton
         action={deleteSourceAction}
         input={{ id }}
-        done="The source is deleted."
-        goTo="/sources"
+        goTo="/jobs/:id"
         label="Delete"
         title={`Delete the source ${quote(value.name)}?`}
         confirm={accounts > 0 ? `Delete and unlink ${count(accounts, "account")}` : "Delete 1 source"}
@@ -24,6 +23,7 @@ export function SourceActions({ source }: { source: SourceView }) {
             ? `Its ${count(accounts, "account")} stay, but can no longer sign in through it, and nothing blocks them when they leave.`
             : "No account is linked to it."}
         </p>
+        {accounts > 0 && <p className="text-muted">It waits for a release if the guard holds it.</p>}
         <p>To stop using it for a while, turn it off instead.</p>
       </ConfirmButton>
       {source.syncable && (

@@ -5,12 +5,15 @@ import { PickerField } from "@/components/pickers/picker-field";
 import { DialogActions, DialogButton } from "@/components/ui/dialog";
 import { Field, type FieldProps, useField } from "@/components/ui/fields";
 import { Form, FormError, Submit, useActionForm } from "@/components/ui/form";
+import { Notice } from "@/components/ui/notice";
 import { fromLocalInput, toLocalInput } from "@/components/ui/time";
 import { grantRoleAction } from "@/lib/actions/users";
 import { grantInput } from "@/lib/model/account";
 import type { Ref } from "@/lib/model/change";
+import { quote } from "@/lib/model/names";
+import { someOf } from "@/lib/model/some-of";
 
-export function GrantDialog({ account, disabled }: { account: Ref; disabled: boolean }) {
+export function GrantDialog({ account, knownTo, disabled }: { account: Ref; knownTo: string[]; disabled: boolean }) {
   return (
     <DialogButton
       label={
@@ -25,12 +28,12 @@ export function GrantDialog({ account, disabled }: { account: Ref; disabled: boo
       }
       disabled={disabled}
     >
-      {(close) => <GrantForm accountId={account.id} close={close} />}
+      {(close) => <GrantForm accountId={account.id} knownTo={knownTo} close={close} />}
     </DialogButton>
   );
 }
 
-function GrantForm({ accountId, close }: { accountId: string; close(): void }) {
+function GrantForm({ accountId, knownTo, close }: { accountId: string; knownTo: string[]; close(): void }) {
   const form = useActionForm({
     schema: grantInput,
     values: { accountId, roleId: "", expiresAt: null },
@@ -44,8 +47,14 @@ function GrantForm({ accountId, close }: { accountId: string; close(): void }) {
       <TimeField
         name="expiresAt"
         label="Until (optional)"
-        help="In your own time zone. The role lapses then. Giving a role again changes its end."
+        help="In your own time zone. The role lapses then. For a role already held, a date changes its end and none leaves it."
       />
+      {knownTo.length > 0 && (
+        <Notice tone="warn">
+          {someOf(knownTo.map(quote), 5)} could sign in to this account. A privileged role that puts it out of their
+          reach ends the password, sign-ins and tokens concerned.
+        </Notice>
+      )}
       <FormError />
       <DialogActions>
         <Submit>Give role</Submit>

@@ -5,7 +5,7 @@ import { Link } from "@/components/ui/link";
 import { LockReason } from "@/components/ui/notice";
 import { RoleBadge } from "@/components/ui/role-badge";
 import { Time } from "@/components/ui/time";
-import { revokeRoleAction } from "@/lib/actions/users";
+import { replaceGrantAction, revokeRoleAction } from "@/lib/actions/users";
 import { quote } from "@/lib/model/names";
 import type { GrantDetail, UserDetail } from "@/lib/services/users/detail";
 import { GrantDialog } from "./grant-dialog";
@@ -15,7 +15,11 @@ export function Grants({ user, personal }: { user: UserDetail; personal?: boolea
   const account = { id: user.id, name: user.form.username };
   const lock = personal ? null : user.locks.roles;
   return (
-    <Section title="Roles" flush actions={!personal && <GrantDialog account={account} disabled={lock !== null} />}>
+    <Section
+      title="Roles"
+      flush
+      actions={!personal && <GrantDialog account={account} knownTo={user.knownTo} disabled={lock !== null} />}
+    >
       {lock && (
         <div className="border-b px-4 py-2">
           <LockReason>{lock}</LockReason>
@@ -42,6 +46,21 @@ export function Grants({ user, personal }: { user: UserDetail; personal?: boolea
                 {!personal && !lock && grant.lock && <LockReason>{grant.lock}</LockReason>}
               </div>
             </div>
+            {!personal && !lock && !user.own && !grant.lock && grant.expiresAt && (
+              <ConfirmButton
+                action={replaceGrantAction}
+                input={{ accountId: user.id, roleId: grant.roleId, expiresAt: null }}
+                done="The grant no longer ends."
+                look="quiet"
+                confirmLook="primary"
+                label="Remove end date"
+                name={`Remove end date of ${grant.role.name}`}
+                title={`Let ${quote(account.name)} keep ${quote(grant.role.name)}?`}
+                confirm="Remove 1 end date"
+              >
+                <p>They then hold it until someone takes it away.</p>
+              </ConfirmButton>
+            )}
             {!personal && !lock && (
               <ConfirmButton
                 action={revokeRoleAction}

@@ -17,6 +17,7 @@ export function editDirectory(client: Client) {
         ...{ mail: `${uid}@example.test`, userPassword: `password-${uid}`, ...more },
       }),
     rename: (uid: string, to: string) => client.modifyDN(personDn(uid), personDn(to)),
+    renameGroup: (cn: string, to: string) => client.modifyDN(groupDn(cn), groupDn(to)),
     async remove(...uids: string[]) {
       for (const uid of uids) await client.del(personDn(uid));
     },

@@ -1,10 +1,11 @@
 "use server";
 
 import { idInput } from "@/lib/model/account";
-import { detectServerInput, resolveConflictInput, saveSourceInput } from "@/lib/model/source";
+import { detectServerInput, formerNameInput, resolveConflictInput, saveSourceInput } from "@/lib/model/source";
 import { startJob } from "@/lib/services/jobs/control";
 import { resolveConflict } from "@/lib/services/sources/conflicts";
 import { deleteSource, detectDirectory, MANAGING_SOURCES, saveSource, testSource } from "@/lib/services/sources/edit";
+import { decideFormerName } from "@/lib/services/sync/groups";
 import { action } from "./action";
 
 export const saveSourceAction = action(MANAGING_SOURCES, saveSourceInput, saveSource);
@@ -18,3 +19,4 @@ export const resolveConflictAction = action(MANAGING_SOURCES, resolveConflictInp
 export const linkConflictsAction = action(MANAGING_SOURCES, idInput, (context, { id }) =>
   startJob(context, "link-conflicts", { sourceId: id }),
 );
+export const decideFormerNameAction = action(MANAGING_SOURCES, formerNameInput, decideFormerName);

@@ -15,6 +15,7 @@ import {
   ASSIGNING,
   cancelAccount,
   createAccount,
+  giveRole,
   grantRole,
   revokeRole,
   unlinkIdentity,
@@ -25,7 +26,8 @@ import { action } from "./action";
 
 export const createAccountAction = action(["administer-users"], createAccountInput, createAccount);
 export const passwordLinkAction = action(["administer-users"], idInput, makePasswordLink);
-export const grantRoleAction = action(ASSIGNING, grantInput, grantRole);
+export const grantRoleAction = action(ASSIGNING, grantInput, giveRole);
+export const replaceGrantAction = action(ASSIGNING, grantInput, grantRole);
 export const revokeRoleAction = action(ASSIGNING, revokeInput, revokeRole);
 export const bulkAction = action(["administer-users", ...ASSIGNING], bulkInput, (context, input) =>
   startJob(context, "bulk", input),

@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
+import { newCampus } from "@/e2e/fixtures/campus";
 import { newSite } from "@/e2e/fixtures/site";
+import { PEOPLE_DN } from "@/e2e/servers/openldap";
 import { digest } from "@/lib/crypto/tokens";
 import { driveJob } from "@/lib/services/jobs/control";
 import { createToken, listTokens, revokeToken } from "@/lib/services/tokens/tokens";
@@ -248,4 +250,21 @@ test("the OpenAPI document describes every operation, and needs no token", async
     schema: expect.objectContaining({ maximum: 1000 }),
   });
   expect(body.paths["/history"].get.parameters.map((each) => each.name)).toContain("channel");
+});
+
+test("PATCH makes a source's block a person's, which stays, and leaves it the source's if no status is given", async () => {
+  const campus = await newCampus({
+    people: ["hedda", "ivo", "jan"],
+    source: { users: { baseDn: PEOPLE_DN, filter: "(!(title=away))" } },
+  });
+  await campus.sync();
+  for (const name of ["hedda", "ivo"]) await campus.ldap.set(name, "title", "away");
+  await campus.sync();
+  const call = caller(campus, await createToken(campus.root, { name: "hr", scopes: ["administer-users"], days: 1 }));
+  for (const [name, body] of Object.entries({ hedda: { status: "blocked" }, ivo: { email: "i@example.test" } })) {
+    expect((await call("PATCH", `/users/${(await campus.account(name)).id}`, body)).status).toBe(200);
+    await campus.ldap.set(name, "title");
+  }
+  await campus.sync();
+  expect([(await campus.account("hedda")).status, (await campus.account("ivo")).status]).toEqual(["blocked", "active"]);
 });

@@ -9,9 +9,24 @@ export { Prisma };
 /** The client, or a transaction on it. */
 export type Db = Prisma.TransactionClient;
 
+type Reading = `find${string}` | "count" | "aggregate" | "groupBy";
+type Models = Uncapitalize<Prisma.ModelName>;
+
+/** What is left of the client without its ways to write. */
+export type ReadDb = Pick<Db, "$queryRaw"> & {
+  [Model in Models]: Pick<Db[Model], Extract<keyof Db[Model], Reading>>;
+};
+
+/** Connections on which PostgreSQL refuses every write, since no type can see into raw SQL. */
+export interface Reader {
+  db: ReadDb & { $transaction<Result>(work: (db: ReadDb) => Promise<Result>, options?: object): Promise<Result> };
+  pool: Pool;
+}
+
 export interface Database {
   db: PrismaClient;
   pool: Pool;
+  reader(): Reader;
   close(): Promise<void>;
 }
 
@@ -19,8 +34,8 @@ export interface Database {
 // Next.js loads this module more than once around one shared pool, so the notes are shared too.
 const fresh = {
   opening: new AsyncLocalStorage<{ connection?: PoolClient }>(),
-  connections: new WeakMap<Db, PoolClient>(),
-  pools: new WeakMap<Db, Pool>(),
+  connections: new WeakMap<ReadDb, PoolClient>(),
+  pools: new WeakMap<ReadDb, Pool>(),
 };
 const shared = globalThis as { rolewardConnections?: typeof fresh };
 shared.rolewardConnections ??= fresh;
@@ -66,7 +81,7 @@ export function connectionOf(db: Db): PoolClient {
 
 /** One row of texts, straight from the driver where it can be reached: Prisma is slow to pass on a large parameter. */
 export async function queryTexts<Column extends string>(
-  db: Db,
+  db: ReadDb,
   query: Prisma.Sql,
 ): Promise<Record<Column, string | null>> {
   type Row = Record<Column, string | null>;
@@ -81,15 +96,30 @@ const SESSION_SETTINGS = [
   "SET TimeZone = 'UTC'",
   // Compiling takes longer than the statements it would speed up, and a job can meet it in every batch.
   "SET jit = off",
-].join("; ");
+];
 
 export function connect(url: string): Database {
+  const main = openPool(url, SESSION_SETTINGS);
+  // Most commands never plan anything.
+  let readOnly: typeof main | undefined;
+  return {
+    db: main.db,
+    pool: main.pool,
+    reader() {
+      readOnly ??= openPool(url, [...SESSION_SETTINGS, "SET default_transaction_read_only = on"]);
+      return readOnly;
+    },
+    close: async () => void (await Promise.all([main.close(), readOnly?.close()])),
+  };
+}
+
+function openPool(url: string, settings: string[]) {
   const pool = new WatchedPool({
     connectionString: url,
     max: 10,
     connectionTimeoutMillis: 30_000,
     // As start-up options these would be refused by some poolers, and replaced by any options in the address.
-    onConnect: (client) => client.query(SESSION_SETTINGS),
+    onConnect: (client) => client.query(settings.join("; ")),
   });
   // Without a listener, a connection dropped by a database restart would end the process.
   const dropped = (error: Error) => log.debug({ cause: error.message }, "A database connection was lost");

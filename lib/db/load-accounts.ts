@@ -1,12 +1,12 @@
 import { batchesOf } from "@/lib/model/batches";
 import type { AccountState } from "@/lib/model/world";
-import type { Db } from "./client";
+import type { ReadDb } from "./client";
 import { isoTime, listOf, type Sql, sql } from "./sql";
 
 type Row = Omit<AccountState, "isRoot"> & { isRoot: boolean };
 
 /** Accounts with all that the rules need. `picked` is a query over `account` that chooses and orders them. */
-export async function loadAccountsFrom(db: Db, picked: Sql): Promise<AccountState[]> {
+export async function loadAccountsFrom(db: ReadDb, picked: Sql): Promise<AccountState[]> {
   const [row] = await db.$queryRaw<{ accounts: string | null }[]>`SELECT ${accountsJson(picked)} AS accounts`;
   return parseAccounts(row?.accounts);
 }
@@ -36,21 +36,21 @@ export function parseAccounts(json: string | null | undefined): AccountState[] {
 export const accountsWithIds = (ids: Iterable<string>): Sql =>
   sql`SELECT * FROM account WHERE id IN ${listOf(ids, "uuid")}`;
 
-export async function loadAccounts(db: Db, ids: Iterable<string>): Promise<AccountState[]> {
+export async function loadAccounts(db: ReadDb, ids: Iterable<string>): Promise<AccountState[]> {
   const list = [...ids];
   return list.length === 0 ? [] : loadAccountsFrom(db, accountsWithIds(list));
 }
 
-export const loadAccount = async (db: Db, id: string): Promise<AccountState | undefined> =>
+export const loadAccount = async (db: ReadDb, id: string): Promise<AccountState | undefined> =>
   (await loadAccounts(db, [id]))[0];
 
-export const loadAccountsByKey = (db: Db, usernameKeys: Iterable<string>): Promise<AccountState[]> =>
+export const loadAccountsByKey = (db: ReadDb, usernameKeys: Iterable<string>): Promise<AccountState[]> =>
   loadAccountsFrom(db, sql`SELECT * FROM account WHERE username_key IN ${listOf(usernameKeys, "text")}`);
 
 const PAGE = 2000;
 
 /** Every account that meets `condition` (over the alias `a`), a page at a time, in username order. */
-export async function* pagesOfAccounts(db: Db, condition: Sql): AsyncGenerator<AccountState[]> {
+export async function* pagesOfAccounts(db: ReadDb, condition: Sql): AsyncGenerator<AccountState[]> {
   // The ids are fixed first, so an account renamed meanwhile is neither missed nor met twice.
   const [row] = await db.$queryRaw<{ ids: string | null }[]>`
     SELECT string_agg(a.id::text, ',' ORDER BY a.username_key) AS ids FROM account a WHERE ${condition}`;
@@ -61,7 +61,7 @@ export async function* pagesOfAccounts(db: Db, condition: Sql): AsyncGenerator<A
 
 /** The id of the account that holds each of these name keys. */
 export async function loadHolders(
-  db: Db,
+  db: ReadDb,
   name: "username" | "email",
   keys: Iterable<string>,
 ): Promise<Map<string, string>> {

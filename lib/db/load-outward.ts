@@ -7,12 +7,12 @@ import { pairKey, type Site } from "@/lib/model/world";
 import { compileProfile } from "@/lib/rules/mapping/evaluate";
 import { sourcesFedBy } from "@/lib/rules/outward/fed-sources";
 import { timeLimit } from "@/lib/sandbox/time-limit";
-import type { Db } from "./client";
+import type { ReadDb } from "./client";
 import { listOf } from "./sql";
 
 /** Undefined, at no cost, while every source is read-only. */
 export async function loadOutwardFacts(
-  db: Db,
+  db: ReadDb,
   site: Site,
   accountIds: Iterable<string>,
   turningWritable = false,
@@ -23,6 +23,7 @@ export async function loadOutwardFacts(
     WHERE account_id IN ${listOf(accountIds, "uuid")} AND kind = 'directory.create' AND state IN ${listOf(UNSETTLED, "text")}`;
   const related = await db.sourceGroup.findMany({
     where: {
+      gone: false,
       OR: [{ parents: { isEmpty: false } }, { formerDns: { isEmpty: false } }],
     },
   });

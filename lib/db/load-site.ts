@@ -4,14 +4,14 @@ import type { Schedule } from "@/lib/model/schedule";
 import { type Settings, SHIPPED_SETTINGS } from "@/lib/model/settings";
 import { sourceValueSchema } from "@/lib/model/source";
 import type { ProfileState, ProfileVersionState, RoleState, Site, SourceState } from "@/lib/model/world";
-import type { Db } from "./client";
+import type { ReadDb } from "./client";
 
-export async function loadSettings(db: Db): Promise<Settings> {
+export async function loadSettings(db: ReadDb): Promise<Settings> {
   const rows = await db.setting.findMany({ where: { key: { in: Object.keys(SHIPPED_SETTINGS) } } });
   return { ...SHIPPED_SETTINGS, ...Object.fromEntries(rows.map((row) => [row.key, row.value])) };
 }
 
-export async function loadRoles(db: Db): Promise<Map<string, RoleState>> {
+export async function loadRoles(db: ReadDb): Promise<Map<string, RoleState>> {
   const [row] = await db.$queryRaw<{ roles: RoleState[] | null }[]>`
     SELECT json_strip_nulls(json_agg(r)) AS roles FROM (
       SELECT id, name, description, permissions, marked_privileged AS "markedPrivileged", assignable, protections, mirror
@@ -19,7 +19,7 @@ export async function loadRoles(db: Db): Promise<Map<string, RoleState>> {
   return new Map((row?.roles ?? []).map((role) => [role.id, role]));
 }
 
-export async function loadSources(db: Db): Promise<Map<string, SourceState>> {
+export async function loadSources(db: ReadDb): Promise<Map<string, SourceState>> {
   const rows = await db.source.findMany({ include: { schedule: true }, orderBy: { nameKey: "asc" } });
   return new Map(
     rows.map(({ id, definition, revision, secret, bypass, schedule }) => [
@@ -42,19 +42,21 @@ interface VersionRow {
   number: number;
   state: VersionState;
   authorId: string | null;
+  publisherId: string | null;
   definition: unknown;
 }
 
 export const storedDefinition = (definition: unknown): ProfileDefinition => profileDefinitionSchema.parse(definition);
 
-async function loadProfiles(db: Db): Promise<Map<string, ProfileState>> {
+async function loadProfiles(db: ReadDb): Promise<Map<string, ProfileState>> {
   const rows = await db.profile.findMany({ orderBy: { nameKey: "asc" } });
   const profiles = new Map<string, ProfileState>(
     rows.map(({ id, name, sourceId }) => [id, { id, name, sourceId, live: null, newest: null }]),
   );
   if (profiles.size === 0) return profiles;
   const versions = await db.$queryRaw<VersionRow[]>`
-    SELECT profile_id::text AS "profileId", number, state, author_id::text AS "authorId", definition
+    SELECT profile_id::text AS "profileId", number, state, author_id::text AS "authorId",
+      publisher_id::text AS "publisherId", definition
     FROM profile_version WHERE state NOT IN ('superseded', 'retired') ORDER BY number`;
   for (const { profileId, definition, ...rest } of versions) {
     const profile = profiles.get(profileId);
@@ -66,7 +68,7 @@ async function loadProfiles(db: Db): Promise<Map<string, ProfileState>> {
   return profiles;
 }
 
-export async function loadSite(db: Db): Promise<Site> {
+export async function loadSite(db: ReadDb): Promise<Site> {
   return {
     now: new Date().toISOString(),
     settings: await loadSettings(db),

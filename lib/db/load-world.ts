@@ -1,10 +1,13 @@
 import { type Change, type ConflictValue, type Item, isAccountChange } from "@/lib/model/change";
 import { nameKey } from "@/lib/model/names";
 import { isGroupWrite, isOutward } from "@/lib/model/outward";
-import { writeBackOf } from "@/lib/model/source";
+import { isPrivileged } from "@/lib/model/role";
+import { samePeopleAs, writeBackOf } from "@/lib/model/source";
 import { pairKey, type Site, type World } from "@/lib/model/world";
-import { type Db, queryTexts } from "./client";
+import { raisesRole, setsPassword } from "@/lib/rules/judge/promotion";
+import { queryTexts, type ReadDb } from "./client";
 import { accountsJson, accountsWithIds, holdersJson, parseAccounts, parsePairs } from "./load-accounts";
+import { loadCredentials } from "./load-credentials";
 import { loadOutwardFacts } from "./load-outward";
 import { recordset, type Sql, sql } from "./sql";
 
@@ -14,7 +17,7 @@ interface Pair {
 }
 
 /** Loads exactly the facts that the rule engine will ask about these items. The world shares the site's maps. */
-export async function loadWorld(db: Db, site: Site, items: readonly Item[]): Promise<World> {
+export async function loadWorld(db: ReadDb, site: Site, items: readonly Item[]): Promise<World> {
   const accountIds = new Set<string>();
   const usernames: string[] = [];
   const emails: string[] = [];
@@ -23,6 +26,8 @@ export async function loadWorld(db: Db, site: Site, items: readonly Item[]): Pro
   const rolesWithFromMatchGrants = new Set<string>();
   const dependants = new Map<string, number>();
   const linkedRoles = new Map<string, string[]>();
+  const grantedRoles = new Map<string, string[]>();
+  const [promotedIds, raisedRoleIds] = [new Set<string>(), new Set<string>()];
   let turningWritable = false;
 
   const changes: Change[] = [];
@@ -30,14 +35,25 @@ export async function loadWorld(db: Db, site: Site, items: readonly Item[]): Pro
   for (const change of changes) {
     const { id } = change.target;
     if (isAccountChange(change) || (isOutward(change) && !isGroupWrite(change))) accountIds.add(id);
-    if (change.kind === "source.create" || change.kind === "source.update")
-      turningWritable ||= writeBackOf(change.after) !== undefined;
+    if (setsPassword(change) && change.hidden?.chooser) accountIds.add(change.hidden.chooser.id);
     if (change.kind === "account.create" || change.kind === "account.username")
       usernames.push(nameKey(change.after.username));
     if ((change.kind === "account.create" || change.kind === "account.email") && change.after.email) {
       emails.push(nameKey(change.after.email));
     }
     switch (change.kind) {
+      case "grant.add":
+      case "grant.update": {
+        const role = site.roles.get(change.role.id);
+        if (role && isPrivileged(role)) promotedIds.add(id);
+        break;
+      }
+      case "grant.remove":
+        for (const profileId of change.hidden?.takenBy ?? []) {
+          const publisherId = site.profiles.get(profileId)?.live?.publisherId;
+          if (publisherId) accountIds.add(publisherId);
+        }
+        break;
       case "identity.link":
         links.push({ source: change.source.id, external: change.after.externalId });
         break;
@@ -49,6 +65,7 @@ export async function loadWorld(db: Db, site: Site, items: readonly Item[]): Pro
         break;
       case "role.update":
         if (await db.grant.findFirst({ where: { roleId: id, fromMatch: true } })) rolesWithFromMatchGrants.add(id);
+        if (raisesRole(change)) raisedRoleIds.add(id);
         break;
       case "role.delete":
         dependants.set(id, await db.grant.count({ where: { roleId: id } }));
@@ -59,11 +76,23 @@ export async function loadWorld(db: Db, site: Site, items: readonly Item[]): Pro
       case "source.delete":
         dependants.set(id, await db.identity.count({ where: { sourceId: id } }));
         break;
+      case "profile.draft":
+      case "profile.submit":
+      case "profile.publish":
+        if (!grantedRoles.has(id) && site.profiles.has(id)) grantedRoles.set(id, await loadGrantedRoles(db, id));
+        break;
+      case "source.create":
       case "source.update":
-        linkedRoles.set(id, await loadLinkedRoles(db, id));
+        turningWritable ||= writeBackOf(change.after) !== undefined;
+        for (const each of [id, samePeopleAs(change.after)])
+          if (site.sources.has(each)) linkedRoles.set(each, await loadLinkedRoles(db, each));
         break;
     }
   }
+
+  const credentials = await loadCredentials(db, [...promotedIds], [...raisedRoleIds]);
+  for (const [owner, known] of credentials)
+    for (const id of [owner, ...known.flatMap(({ knownTo }) => knownTo)]) accountIds.add(id);
 
   const facts = await loadFacts(db, accountIds, { usernames, emails, links });
   const linked: [source: string, external: string, account: string][] = JSON.parse(facts.links ?? "[]");
@@ -77,13 +106,15 @@ export async function loadWorld(db: Db, site: Site, items: readonly Item[]): Pro
     rolesWithFromMatchGrants,
     dependants,
     linkedRoles,
+    grantedRoles,
+    credentials,
     outward: await loadOutwardFacts(db, site, accountIds, turningWritable),
   };
 }
 
 /** Each as JSON text, from one statement, since a job asks this for every batch. */
 async function loadFacts(
-  db: Db,
+  db: ReadDb,
   accountIds: Set<string>,
   { usernames, emails, links }: { usernames: string[]; emails: string[]; links: Pair[] },
 ): Promise<Partial<Record<"accounts" | "usernames" | "emails" | "links", string | null>>> {
@@ -100,7 +131,11 @@ async function loadFacts(
   );
 }
 
-async function loadLinkedRoles(db: Db, sourceId: string): Promise<string[]> {
+export async function loadGrantedRoles(db: ReadDb, profileId: string): Promise<string[]> {
+  return (await db.grant.groupBy({ by: ["roleId"], where: { origin: profileId } })).map(({ roleId }) => roleId);
+}
+
+async function loadLinkedRoles(db: ReadDb, sourceId: string): Promise<string[]> {
   const rows = await db.$queryRaw<{ id: string }[]>`
     SELECT DISTINCT g.role_id::text AS id FROM role_grant g JOIN identity i USING (account_id)
     WHERE i.source_id = ${sourceId}::uuid`;
@@ -113,7 +148,7 @@ const linksJson = (pairs: Pair[]): Sql => sql`(
   FROM ${recordset(pairs, "source uuid, external text")},
     LATERAL (SELECT account_id FROM identity WHERE source_id = r.source AND external_id = r.external LIMIT 1) i)`;
 
-async function loadConflicts(db: Db, pairs: Pair[]): Promise<Map<string, ConflictValue>> {
+async function loadConflicts(db: ReadDb, pairs: Pair[]): Promise<Map<string, ConflictValue>> {
   if (pairs.length === 0) return new Map();
   const rows = await db.$queryRaw<(ConflictValue & { source: string })[]>`
     SELECT r.source::text, c.external_id AS "externalId", c.username, c.account_id::text AS "accountId",

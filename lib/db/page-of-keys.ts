@@ -1,5 +1,5 @@
 import { type ListQuery, PAGE_SIZE, type Page, paged, pageOfList } from "@/lib/model/listing";
-import { type Db, Prisma } from "./client";
+import { Prisma, type ReadDb } from "./client";
 import { direction, type Sql, sql } from "./sql";
 
 export interface LongList {
@@ -18,7 +18,7 @@ export interface LongList {
 const FEW = 10 * PAGE_SIZE;
 
 /** The keys of one page, in order. */
-export async function pageOfKeys(db: Db, query: Pick<ListQuery, "page">, list: LongList): Promise<Page<string>> {
+export async function pageOfKeys(db: ReadDb, query: Pick<ListQuery, "page">, list: LongList): Promise<Page<string>> {
   async function keysAt(offset: number, limit: number, backwards = false): Promise<string[]> {
     const way = direction(Boolean(list.descending) !== backwards);
     const order = Prisma.join((list.orderBy ?? [list.key]).map((column) => sql`${column} ${way}`));
@@ -41,7 +41,7 @@ export async function pageOfKeys(db: Db, query: Pick<ListQuery, "page">, list: L
   });
 }
 
-async function countAll(db: Db, { key, from, orderBy, descending, count }: LongList, first: string[] = []) {
+async function countAll(db: ReadDb, { key, from, orderBy, descending, count }: LongList, first: string[] = []) {
   if (count) return count();
   if (orderBy || first.length === 0) return countRows(db, from);
   // The stretch that held the first ones need not be read again.
@@ -49,7 +49,7 @@ async function countAll(db: Db, { key, from, orderBy, descending, count }: LongL
   return first.length + (await countRows(db, sql`${from} AND ${beyond}`));
 }
 
-export async function countRows(db: Db, from: Sql): Promise<number> {
+export async function countRows(db: ReadDb, from: Sql): Promise<number> {
   const [row] = await db.$queryRaw<{ total: number }[]>`SELECT count(*)::int AS total FROM ${from}`;
   return row?.total ?? 0;
 }

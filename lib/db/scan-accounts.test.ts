@@ -117,7 +117,7 @@ test("copied rows are undone with their transaction", async () => {
 
 test("however the accounts are cut into stretches, each comes once with its own grants", async () => {
   const campus = await newCampus({ people: crowd(6), groups: { editors: ["p0", "p2", "p3", "p5"] } });
-  await campus.addUser("local", ["editor"]);
+  await campus.addUser("local", ["editor", "auditor"]);
   await campus.sync();
   await campus.grant("p2", "auditor");
   await campus.ldap.remove("p2");

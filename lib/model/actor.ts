@@ -19,6 +19,8 @@ export type Actor = { name: string; channel: Channel } & (
       id: string;
       sessionId?: string;
       withheld?: string[];
+      /** Other accounts whose owners could know the credential behind this session or token. */
+      knownTo?: string[];
       token?: { id: string; scopes: Permission[] };
     }
   | { type: "system" }

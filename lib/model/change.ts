@@ -1,4 +1,5 @@
 import type { Fields, Status } from "./account";
+import type { Credential, PasswordChooser } from "./credential";
 import type { SourcePerson } from "./directory";
 import { isOutward, type OutwardChange } from "./outward";
 import type { Permission } from "./permissions";
@@ -85,37 +86,49 @@ interface Of<Kind extends string, Before, After> {
   before: Before;
   after: After;
   reason?: string;
+  /** It follows from the other changes of its item, and is worked out afresh whenever they are judged. */
+  derived?: true;
 }
 
 /** `hidden` is needed to apply a change, but never reaches the history or a browser. */
 type Hiding<Hidden> = { hidden: Hidden };
 type OfRole = { role: Ref };
 type OfSource = { source: Ref };
+type NewPassword = { passwordHash: string; chooser?: PasswordChooser };
 
 export type AccountChange =
-  | (Of<"account.create", null, AccountValue> & Partial<Hiding<{ passwordHash: string }>>)
+  | (Of<"account.create", null, AccountValue> & Partial<Hiding<NewPassword>>)
   | Of<"account.username", { username: string }, { username: string }>
   | Of<"account.email", { email: string | null }, { email: string | null }>
   | Of<"account.status", StatusValue, StatusValue>
   | Of<"account.fields", Fields, Fields>
   | Of<"account.local-password", { localPassword: boolean }, { localPassword: boolean }>
-  | (Of<"account.password", null, null> & Hiding<{ passwordHash: string; keepSessionId?: string }>)
+  | (Of<"account.password", null, null> & Hiding<NewPassword & { keepSessionId?: string }>)
   | (Of<"account.password-link", null, { expiresAt: string }> & Hiding<{ tokenHash: string }>)
   | Of<"account.cancel", StatusValue, StatusValue>
   | Of<"account.delete", AccountValue, null>
   | (Of<"grant.add", null, GrantValue> & OfRole)
   | (Of<"grant.update", GrantValue, GrantValue> & OfRole)
-  | (Of<"grant.remove", GrantValue, null> & OfRole)
+  // `takenBy` lists the exclusive profiles that want a hand-made grant gone.
+  | (Of<"grant.remove", GrantValue, null> & OfRole & Partial<Hiding<{ takenBy: string[] }>>)
+  | (Of<"credentials.end", { credentials: string }, null> & Hiding<{ credentials: Credential[] }>)
   | (Of<"identity.link", null, IdentityValue> & OfSource & Hiding<{ person: SourcePerson }>)
   | (Of<"identity.update", IdentityValue, IdentityValue> & OfSource & Hiding<{ person?: SourcePerson }>)
   | (Of<"identity.unlink", IdentityValue, null> & OfSource)
   | Of<"protection.user", ProtectionRow | null, ProtectionRow | null>
   | Of<"bypass.user", BypassRow | null, BypassRow | null>
   | (Of<"session.open", null, SessionValue> &
-      Hiding<{ id: string; sourceId?: string; ticketHash?: string; withheld?: string[] }>)
+      Hiding<{ id: string; sourceId?: string; ticketHash?: string; withheld?: string[]; knownTo?: string[] }>)
   | (Of<"token.create", null, TokenValue> & Hiding<{ id: string; tokenHash: string }>)
   | (Of<"token.revoke", TokenValue, null> & Hiding<{ id: string }>)
   | (Of<"session.close", null, null> & Hiding<{ id: string }>);
+
+/** A name that a source's group once had, and the one it has now. */
+export interface FormerNameValue {
+  externalId: string;
+  formerDn: string;
+  dn: string;
+}
 
 type Revised = SourceValue & { revision: number; secretChanged?: true };
 
@@ -129,6 +142,7 @@ export type SiteChange =
   | (Of<"source.update", Revised, Revised> & Hiding<{ secret?: string | null }>)
   | Of<"source.delete", SourceValue, null>
   | Of<"source.schedule", Schedule | null, Schedule | null>
+  | Of<"source.name-confirm" | "source.name-forget", FormerNameValue, null>
   | Of<"bypass.source", BypassRow, BypassRow>
   | (Of<"conflict.record", ConflictValue | null, ConflictValue> & Hiding<{ person: SourcePerson }>)
   | Of<"conflict.close", ConflictValue, null>
@@ -153,10 +167,11 @@ export type ChangeOf<Kind extends ChangeKind> = Change extends infer Each
 export type EventKind =
   | "sign-in.failed"
   | "access.denied"
+  | "grant.kept"
   | "history.prune"
   | `job.${JobEvent}`
   | `write-back.${"overruled" | "warning" | "dismiss"}`;
-type JobEvent = "start" | "apply" | "release" | "hold" | "discard" | "cancel" | "finish" | "fail";
+type JobEvent = "start" | "approve" | "apply" | "release" | "hold" | "discard" | "cancel" | "finish" | "fail";
 export type EntryKind = ChangeKind | EventKind;
 
 const TARGET_TYPES: Record<string, TargetType> = {

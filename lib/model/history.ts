@@ -13,7 +13,7 @@ export const KIND_GROUPS = {
   sources: { label: "Sources", prefixes: ["source."] },
   profiles: { label: "Mapping profiles", prefixes: ["profile."] },
   settings: { label: "Settings", prefixes: ["settings.", "history."] },
-  "sign-ins": { label: "Sign-ins and tokens", prefixes: ["session.", "sign-in.", "token."] },
+  "sign-ins": { label: "Sign-ins and tokens", prefixes: ["session.", "sign-in.", "token.", "credentials."] },
   directory: { label: "Write-back", prefixes: ["directory.", "write-back."] },
   jobs: { label: "Jobs", prefixes: ["job."] },
 } as const;

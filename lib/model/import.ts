@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { PasswordChooser } from "./credential";
 import { type ColumnTarget, ENCODINGS } from "./import-columns";
 import { storable } from "./names";
 
@@ -27,6 +28,8 @@ export interface ImportRequest extends Pick<ImportOptions, "fileName" | "removeR
   notes: string[];
   statusHeader: string;
   hasPasswordColumn: boolean;
+  /** Whoever gave the file, and so knows its passwords even if someone else applies or repeats the job. */
+  uploader?: PasswordChooser | undefined;
 }
 
 /** One row of the file, without its password. A column that the file lacks is left out. */

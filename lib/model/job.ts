@@ -63,6 +63,8 @@ export interface UndoRequest {
 export interface JobRequests {
   sync: { sourceId: string };
   "profile-run": { sourceId: string; profileId: string };
+  "profile-delete": { sourceId: string; profileId: string };
+  "source-delete": { sourceId: string };
   "link-conflicts": { sourceId: string };
   "directory-export": { sourceId: string };
   bulk: z.output<typeof bulkInput>;
@@ -77,6 +79,8 @@ export type JobKindName = keyof JobRequests;
 export const JOB_KIND_LABELS: Record<JobKindName, string> = {
   sync: "Sync",
   "profile-run": "Profile run",
+  "profile-delete": "Profile deletion",
+  "source-delete": "Source deletion",
   "link-conflicts": "Linking conflicts",
   "directory-export": "Export to a directory",
   bulk: "Bulk action",
@@ -104,6 +108,16 @@ export interface Removals {
   grants: number;
   /** Active holders other than root, by role id. */
   holders: Record<string, number>;
+  /** The active holders that privileged roles gain in their place. */
+  successors?: Record<string, number>;
+}
+
+/** One reason why the guard holds a run. */
+export interface Hold {
+  /** The same for the same danger, whatever its size. */
+  code: string;
+  /** Absent where another hold already says it. */
+  message?: string;
 }
 
 export interface JobSummary {
@@ -119,6 +133,8 @@ export interface JobSummary {
   warnings: Record<string, number>;
   /** Why the guard held the run. */
   holds: string[];
+  /** The dangers that releasing it accepts. */
+  holdCodes?: string[];
   removals: Removals;
   read?: { people: number; groups: number };
   /** Set once its writes to directories have been sent, and their refusals listed. */
@@ -141,6 +157,12 @@ export const emptySummary = (): JobSummary => ({
   holds: [],
   removals: noRemovals(),
 });
+
+export function addHolds(summary: JobSummary, holds: readonly Hold[]): void {
+  if (holds.length === 0) return;
+  summary.holds.push(...holds.flatMap(({ message }) => message ?? []));
+  summary.holdCodes = [...(summary.holdCodes ?? []), ...holds.map(({ code }) => code)];
+}
 
 export type ItemOutcome = "planned" | "refused" | "skipped";
 

@@ -56,6 +56,13 @@ export const saveSourceInput = z.strictObject({
   secret: z.string().max(1024, "That is too long to be a password."),
 });
 
+export const formerNameInput = z.strictObject({
+  sourceId: z.uuid(),
+  externalId: lineSchema("The id", 2000),
+  formerDn: z.string().max(4000),
+  decision: z.enum(["confirm", "forget"]),
+});
+
 const { url, startTls, caCertificate, connectTimeoutSeconds } = ldapSettingsFields;
 export const detectServerInput = z.strictObject({ url, startTls, caCertificate, connectTimeoutSeconds });
 

@@ -1,4 +1,5 @@
 import type { AccountValue, ConflictValue, GrantValue, IdentityValue, Ref } from "./change";
+import type { Credential } from "./credential";
 import type { OutwardFacts } from "./outward";
 import type { Permission } from "./permissions";
 import type { ProfileDefinition, VersionState } from "./profile";
@@ -42,6 +43,8 @@ export interface ProfileVersionState {
   number: number;
   state: VersionState;
   authorId: string | null;
+  /** Null until it is live, or if Roleward itself published it. */
+  publisherId: string | null;
   definition: ProfileDefinition;
 }
 
@@ -73,8 +76,12 @@ export interface World extends Site {
   rolesWithFromMatchGrants: Set<string>;
   /** For roles, profiles and sources being deleted: how many grants or identities still depend on each. */
   dependants: Map<string, number>;
-  /** For sources being changed: the roles that their linked accounts hold. */
+  /** For sources being changed, and directories whose people they share: the roles that their linked accounts hold. */
   linkedRoles: Map<string, string[]>;
+  /** For profiles being changed: the roles that they have grants of. */
+  grantedRoles: Map<string, string[]>;
+  /** For accounts that may be promoted: the credentials that others could know. Those others are in `accounts`. */
+  credentials: Map<string, Credential[]>;
   /** Absent while every source is read-only. */
   outward?: OutwardFacts | undefined;
 }
@@ -87,6 +94,8 @@ export interface PersonAuthority extends Ref {
   confirmed: boolean;
   /** They act through an API token, whose scopes may leave it weaker than their own account. */
   byToken?: boolean;
+  /** Who could know a secret that they set: they, and whoever could be acting as them. Root is never listed. */
+  knownTo: string[];
 }
 
 export interface SourceAuthority extends Ref {
@@ -98,6 +107,14 @@ export interface SourceAuthority extends Ref {
 
 /** On whose rights a change is judged. `system` is Roleward itself: set-up, lapses, and the server's shell. */
 export type Authority = PersonAuthority | SourceAuthority | { type: "system" };
+
+/** Judging moves a site on, so whatever only looks judges a copy. */
+export const copyOfSite = (site: Site): Site => ({
+  ...site,
+  roles: new Map(site.roles),
+  sources: new Map(site.sources),
+  profiles: new Map(site.profiles),
+});
 
 export const pairKey = (sourceId: string, externalId: string): string => `${sourceId} ${externalId}`;
 export const accountRef = (account: { id: string; username: string }): Ref => ({

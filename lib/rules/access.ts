@@ -1,8 +1,8 @@
 import { quote } from "@/lib/model/names";
 import type { Permission } from "@/lib/model/permissions";
 import { PROTECTION_NOUNS, PROTECTIONS, type Protection } from "@/lib/model/protections";
-import type { AccountState, PersonAuthority, Site } from "@/lib/model/world";
-import { whyNotTouch } from "./escalation";
+import type { AccountState, PersonAuthority, RoleState, Site } from "@/lib/model/world";
+import { whyNotAssign, whyNotTouch } from "./escalation";
 import { decideProtection, OWN_PERMISSION, type Verdict } from "./protection";
 
 /** Everything that stands between a person and one kind of change to an account. */
@@ -48,3 +48,7 @@ export function lockReason(verdict: AccessVerdict): string | null {
   if (!verdict.permitted) return verdict.permissionReason;
   return verdict.allowed ? null : verdict.reason;
 }
+
+/** Why the person could not take this role from the account themselves. */
+export const whyNotTake = (person: PersonAuthority, role: RoleState, target: AccountState, site: Site): string | null =>
+  whyNotAssign(person, role) ?? lockReason(decideAccess(person, target, "roles", site));

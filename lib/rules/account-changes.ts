@@ -1,6 +1,7 @@
 import { BY_PERSON, type CANCEL_METHODS, type Fields, fieldValues, type Status } from "@/lib/model/account";
-import type { Change, Ref, StatusValue } from "@/lib/model/change";
+import type { AccountChange, Change, Ref, StatusValue } from "@/lib/model/change";
 import { quote } from "@/lib/model/names";
+import { AUTHENTICATED_ID } from "@/lib/model/role";
 import { same } from "@/lib/model/same";
 import {
   type AccountState,
@@ -14,6 +15,7 @@ import {
   type Site,
   statusValue,
 } from "@/lib/model/world";
+import { heldRoles } from "./holdings";
 import { revocation } from "./mapping/plan-grants";
 
 // The changes behind each thing a person can do to an account. Forms, bulk actions and imports share them.
@@ -51,12 +53,23 @@ export function grantByHand(
   return grant.expiresAt === expiresAt ? [] : [{ kind: "grant.update", before: grantValue(grant), ...change }];
 }
 
+/** Gives a role with no end date, unless it is already held: then nothing changes, its end date included. */
+export const addRole = (
+  account: AccountState,
+  role: Ref,
+  grantedBy: string,
+  site: Pick<Site, "roles" | "now">,
+): Change[] =>
+  heldRoles(account, site).some(({ id }) => id === role.id && id !== AUTHENTICATED_ID)
+    ? []
+    : grantByHand(accountRef(account), account.grants, role, grantedBy);
+
 export function revokeWhere(
   account: AccountState,
   site: Pick<Site, "roles">,
   chosen: (grant: GrantState) => boolean,
   reason?: string,
-): Change[] {
+): AccountChange[] {
   return account.grants.filter(chosen).flatMap((grant) => {
     const role = site.roles.get(grant.roleId);
     return role ? [revocation(accountRef(account), grant, role, reason)] : [];
@@ -66,7 +79,7 @@ export function revokeWhere(
 export const isFromSource = (grant: GrantState, sourceId: string, site: Pick<Site, "profiles">): boolean =>
   site.profiles.get(grant.origin)?.sourceId === sourceId;
 
-export function unlink(account: AccountState, identity: LinkedIdentity, site: Site): Change[] {
+export function unlink(account: AccountState, identity: LinkedIdentity, site: Site): AccountChange[] {
   const source = { id: identity.sourceId, name: site.sources.get(identity.sourceId)?.value.name ?? "" };
   const reason = `The identity from ${quote(source.name)} was unlinked.`;
   return [

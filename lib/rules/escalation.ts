@@ -1,6 +1,6 @@
 import { quote } from "@/lib/model/names";
 import { isSitePermission, type Permission, SITE_PERMISSIONS } from "@/lib/model/permissions";
-import { hasFromMatch, namedRoleIds, type ProfileDefinition } from "@/lib/model/profile";
+import { hasFromMatch, namedRoleIds, type ProfileDefinition, rolesLeftAlone } from "@/lib/model/profile";
 import { isPrivileged } from "@/lib/model/role";
 import type { AccountState, PersonAuthority, RoleState, Site } from "@/lib/model/world";
 import { heldRoles, permissionsOf } from "./holdings";
@@ -39,12 +39,23 @@ export const whyNotTouch = (person: PersonAuthority, target: AccountState, site:
     ? null
     : whyOutranked(person, quote(target.username), heldRoles(target, site));
 
-/** Steering a profile counts as assigning every role it can give or take. */
-export function whyNotSteer(person: PersonAuthority, definition: ProfileDefinition, site: Site): string | null {
+/** Steering a profile counts as assigning every role it can give or take. `granted` are those that it has grants of. */
+export function whyNotSteer(
+  person: PersonAuthority,
+  definition: ProfileDefinition,
+  site: Site,
+  granted: readonly string[] = [],
+): string | null {
   if (hasFromMatch(definition) && !person.permissions.has("administer-roles")) {
     return "A from-match row can give any unprivileged role, so it needs administer-roles.";
   }
-  for (const roleId of namedRoleIds(definition)) {
+  const leftAlone = rolesLeftAlone(definition);
+  const takes = definition.enabled && definition.revoke !== "never" ? granted.filter((id) => !leftAlone.has(id)) : [];
+  return whyNotAssignAll(person, [...namedRoleIds(definition), ...takes], site);
+}
+
+export function whyNotAssignAll(person: PersonAuthority, roleIds: readonly string[], site: Site): string | null {
+  for (const roleId of roleIds) {
     const role = site.roles.get(roleId);
     const why = role && whyNotAssign(person, role);
     if (why) return why;

@@ -26,6 +26,7 @@ export const authorityOf = (account: AccountState, site: Site, confirmed = false
   permissions: account.status === "active" ? permissionsOf(heldRoles(account, site)) : new Set(),
   bypass: account.bypass,
   confirmed,
+  knownTo: account.isRoot ? [] : [account.id],
 });
 
 export const grantsAccess = (permissions: ReadonlySet<Permission>, access: Access): boolean =>

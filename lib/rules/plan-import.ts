@@ -14,8 +14,7 @@ import { parseStatus, splitList } from "@/lib/model/import-columns";
 import { emailError, nameError, nameKey, quote, textError } from "@/lib/model/names";
 import { AUTHENTICATED_ID } from "@/lib/model/role";
 import { type AccountState, accountRef, type RoleState, type Site } from "@/lib/model/world";
-import { grantByHand, revokeWhere, setFields, setStatus, statusSetByPerson } from "./account-changes";
-import { heldRoles } from "./holdings";
+import { addRole, grantByHand, revokeWhere, setFields, setStatus, statusSetByPerson } from "./account-changes";
 import { mergeFields } from "./judge/evolve";
 
 /** What became of a row's password: a new hash, a reason it will not do, or nothing when it is the present one. */
@@ -126,7 +125,13 @@ export class ImportPlanner {
       fields: mergeFields({}, fields),
     };
     return [
-      { kind: "account.create", target, before: null, after, hidden: passwordHash ? { passwordHash } : undefined },
+      {
+        kind: "account.create",
+        target,
+        before: null,
+        after,
+        hidden: passwordHash ? { passwordHash, chooser: this.request.uploader } : undefined,
+      },
       ...roles.flatMap((role) => grantByHand(target, [], role, this.actorName)),
     ];
   }
@@ -145,12 +150,16 @@ export class ImportPlanner {
     );
     changes.push(...setFields(target, account.fields, Object.fromEntries(differing)));
     if (passwordHash)
-      changes.push({ kind: "account.password", target, before: null, after: null, hidden: { passwordHash } });
+      changes.push({
+        kind: "account.password",
+        target,
+        before: null,
+        after: null,
+        hidden: { passwordHash, chooser: this.request.uploader },
+      });
     if (!roles) return changes;
 
-    const held = heldRoles(account, this.site);
-    for (const role of roles)
-      if (!held.includes(role)) changes.push(...grantByHand(target, account.grants, role, this.actorName));
+    for (const role of roles) changes.push(...addRole(account, role, this.actorName, this.site));
     const unlisted = (grant: AccountState["grants"][number]) =>
       grant.origin === BY_PERSON && !roles.some((role) => role.id === grant.roleId);
     return this.request.removeRoles ? [...changes, ...revokeWhere(account, this.site, unlisted)] : changes;

@@ -62,7 +62,8 @@ export function expandTemplate(template: string, attributes: Attributes, options
   const found = distinct.map((name) => valuesOf(name, attributes));
   if (found.every((values) => values === null)) {
     if (options.missingIsEmpty) return { known: true, proposals: [] };
-    return unknown(`The source did not send ${distinct.map((name) => JSON.stringify(name)).join(" or ")}.`);
+    const missing = distinct.map((name) => JSON.stringify(name)).join(" or ");
+    return unknown(`The source did not send ${missing}. If it leaves out empty lists, turn on missingIsEmpty.`);
   }
 
   const choices = found.map((values) => (values ? tidy(values, options.separator) : [""]));

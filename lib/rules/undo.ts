@@ -1,9 +1,9 @@
+import { BY_PERSON } from "@/lib/model/account";
 import type { Change, Item } from "@/lib/model/change";
 import { quote } from "@/lib/model/names";
 import { isOutward } from "@/lib/model/outward";
 import { same } from "@/lib/model/same";
-import type { AccountState, Site } from "@/lib/model/world";
-import { isFromSource } from "./account-changes";
+import { type AccountState, grantValue, type Site } from "@/lib/model/world";
 
 export interface Since {
   site: Site;
@@ -13,28 +13,43 @@ export interface Since {
   warn(message: string): void;
 }
 
-/** The item that takes an applied one back. Each change expects what the job left, so the engine skips anything else. */
-export function undoItem({ label, changes }: Item, since: Since): Item {
+/**
+ * The items that take an applied one back, a change each, so that one which has to stay does not keep the others.
+ * Each expects what the job left, and the engine skips anything else.
+ */
+export function undoItems({ label, changes }: Item, since: Since): Item[] {
   if (changes.some((change) => change.kind === "account.delete")) {
-    return { label, changes: [], refused: "A deleted account cannot be brought back." };
+    return [{ label, changes: [], refused: "A deleted account cannot be brought back." }];
   }
+  // Halfway through an exchange of names, someone has none.
+  if (new Set(changes.filter(isRenaming).map(({ target }) => target.id)).size > 1)
+    return [{ label, changes: changes.toReversed().flatMap((change) => reverse(change, since)) }];
+
   const created = new Set(changes.flatMap((change) => (change.kind === "account.create" ? [change.target.id] : [])));
   // What hangs on an account goes with it. Grants are taken one by one, so that the history shows when each ended.
   const apart = (change: Change) =>
     !created.has(change.target.id) || change.kind === "account.create" || change.kind === "grant.add";
-  const reversed = changes
+  return changes
     .filter(apart)
     .toReversed()
-    .flatMap((change) => reverse(change, since));
-  const refused = changes.flatMap((change) => whyNotReverse(change, changes, since) ?? [])[0];
-  return { label, changes: reversed, refused };
+    .map((change) => ({
+      label,
+      changes: reverse(change, since),
+      refused: whyNotReverse(change, changes, since) ?? undefined,
+    }));
 }
 
-function reverse(change: Change, { warn }: Since): Change[] {
+const isRenaming = ({ kind }: Change) => kind === "account.username" || kind === "account.email";
+
+function reverse(change: Change, { accounts, warn }: Since): Change[] {
   const { target } = change;
   if (isOutward(change)) {
     // What followed from other changes follows from their reversal too.
     if (!change.derived) warn("Entries and memberships that the job wrote to a directory in their own right stay.");
+    return [];
+  }
+  if (change.derived) {
+    warn("Credentials that a promotion ended stay ended.");
     return [];
   }
   switch (change.kind) {
@@ -51,8 +66,15 @@ function reverse(change: Change, { warn }: Since): Change[] {
       return [{ ...change, before: change.after, after: change.before, reason: undefined } as Change];
     case "account.cancel":
       return [{ kind: "account.status", target, before: change.after, after: change.before }];
-    case "grant.add":
-      return [{ kind: "grant.remove", target, role: change.role, before: change.after, after: null }];
+    case "grant.add": {
+      const { role, after } = change;
+      // A profile's grant whose grounds have moved to another row is still the one that the job gave.
+      const present = accounts
+        .get(target.id)
+        ?.grants.find(({ roleId, origin }) => roleId === role.id && origin === after.origin);
+      const before = present && after.origin !== BY_PERSON ? grantValue(present) : after;
+      return [{ kind: "grant.remove", target, role, before, after: null }];
+    }
     case "grant.remove":
       return [{ kind: "grant.add", target, role: change.role, before: null, after: change.before }];
     case "identity.link":
@@ -92,14 +114,6 @@ function whyNotReverse(change: Change, item: readonly Change[], { site, accounts
   const account = accounts.get(change.target.id);
   if (!account) return null;
   const name = quote(account.username);
-  if (change.kind === "identity.link") {
-    const given = (grant: AccountState["grants"][number]) =>
-      item.some(
-        (each) => each.kind === "grant.add" && each.role.id === grant.roleId && each.after.origin === grant.origin,
-      );
-    const later = account.grants.some((grant) => isFromSource(grant, change.source.id, site) && !given(grant));
-    return later ? `${name} has had other roles from this source since.` : null;
-  }
   if (change.kind !== "account.create") return null;
   if (used.has(account.id)) return `${name} has been used since, so it is kept.`;
   const links = item.filter((each) => each.kind === "identity.link" || each.kind === "directory.create").length;

@@ -58,7 +58,7 @@ export async function listOptions(context: Context, { list, q, source }: OptionQ
       if (!source) return [];
       const groups = await db.$queryRaw<{ dn: string; members: number }[]>`
         SELECT dn, member_count AS members FROM source_group
-        WHERE source_id = ${source}::uuid AND dn ILIKE ${containing(q)}
+        WHERE source_id = ${source}::uuid AND NOT gone AND dn ILIKE ${containing(q)}
         ORDER BY split_part(dn, ',', 1) ILIKE ${containing(q)} DESC, length(dn), dn LIMIT ${OPTION_LIMIT * 5}`;
       const nameOf = (dn: string) => (list === "groups" ? dn : (firstValue(dn) ?? dn));
       return best(

@@ -1,4 +1,4 @@
-import type { Db } from "@/lib/db/client";
+import type { ReadDb } from "@/lib/db/client";
 import { loadAccount } from "@/lib/db/load-accounts";
 import type { Actor } from "@/lib/model/actor";
 import { Problem } from "@/lib/model/errors";
@@ -19,7 +19,7 @@ export const lacking = (actor: Actor, access: readonly Permission[]): Problem =>
   );
 
 /** What the actor may do at this moment. */
-export async function permissionsFor({ db, actor }: { db: Db; actor: Actor }): Promise<Set<Permission>> {
+export async function permissionsFor({ db, actor }: { db: ReadDb; actor: Actor }): Promise<Set<Permission>> {
   if (actor.type === "system") return new Set(PERMISSIONS);
   if (actor.type === "anonymous") throw signedOut();
   const roles = await db.$queryRaw<{ id: string; permissions: Permission[] }[]>`
@@ -31,7 +31,7 @@ export async function permissionsFor({ db, actor }: { db: Db; actor: Actor }): P
   return withinScopes(permissionsOf(roles.filter((role) => !actor.withheld?.includes(role.id))), actor.token?.scopes);
 }
 
-export async function requireAccess(context: { db: Db; actor: Actor }, access: Access): Promise<Set<Permission>> {
+export async function requireAccess(context: { db: ReadDb; actor: Actor }, access: Access): Promise<Set<Permission>> {
   const permissions = await permissionsFor(context);
   if (access !== "signed-in" && context.actor.type !== "system" && !grantsAccess(permissions, access))
     throw lacking(context.actor, access);
@@ -39,7 +39,7 @@ export async function requireAccess(context: { db: Db; actor: Actor }, access: A
 }
 
 export async function loadAuthority(
-  { db, actor }: { db: Db; actor: Actor },
+  { db, actor }: { db: ReadDb; actor: Actor },
   site: Site,
   confirmed = false,
 ): Promise<PersonAuthority | { type: "system" }> {
@@ -63,10 +63,11 @@ export async function loadAuthority(
     ...authority,
     permissions: withinScopes(authority.permissions, actor.token?.scopes),
     byToken: Boolean(actor.token),
+    knownTo: [...authority.knownTo, ...(actor.knownTo ?? [])],
   };
 }
 
-export async function loadPerson(context: { db: Db; actor: Actor }, site: Site): Promise<PersonAuthority> {
+export async function loadPerson(context: { db: ReadDb; actor: Actor }, site: Site): Promise<PersonAuthority> {
   const authority = await loadAuthority(context, site);
   if (authority.type !== "person") throw signedOut();
   return authority;

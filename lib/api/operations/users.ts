@@ -138,7 +138,17 @@ export const USER_OPERATIONS = [
         fields: present,
       };
       const email = body.email === undefined ? base.email : (body.email ?? "");
-      await updateAccount(context, { ...base, password: "", ...body, email, id, base, currentPassword: "" });
+      const statusChosen = body.status !== undefined;
+      await updateAccount(context, {
+        ...base,
+        password: "",
+        ...body,
+        email,
+        id,
+        base,
+        currentPassword: "",
+        statusChosen,
+      });
       return getUserRecord(context, id);
     },
   }),

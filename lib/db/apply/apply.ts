@@ -1,9 +1,10 @@
 import type { Actor } from "@/lib/model/actor";
 import { type Change, type ChangeKind, type ChangeOf, isAccountChange, type SiteChange } from "@/lib/model/change";
 import { isOutward } from "@/lib/model/outward";
-import type { World } from "@/lib/model/world";
+import type { PersonAuthority, World } from "@/lib/model/world";
 import type { Db } from "../client";
 import { writeAccounts } from "./accounts";
+import { writeCredentials } from "./credentials";
 import { writeGrants } from "./grants";
 import { writeConflicts, writeIdentities } from "./identities";
 import { writeOutbox } from "./outbox";
@@ -21,7 +22,7 @@ export async function apply(
   db: Db,
   changes: readonly Change[],
   outcome: World,
-  by: { actor: Actor; personId: string | null },
+  by: { actor: Actor; person: PersonAuthority | null },
 ): Promise<void> {
   const siteChanges = changes.filter((change): change is SiteChange => !isAccountChange(change) && !isOutward(change));
   const accountChanges = changes.filter(isAccountChange);
@@ -35,7 +36,8 @@ export async function apply(
   await writeIdentities(db, ofKinds(surviving, "identity.link", "identity.update", "identity.unlink"));
   await writeGrants(db, ofKinds(surviving, "grant.add", "grant.update", "grant.remove"));
   await writeUserRules(db, ofKinds(surviving, "protection.user", "bypass.user"));
-  await writeSessions(db, surviving, by.personId);
+  await writeSessions(db, surviving, by.person);
+  await writeCredentials(db, [...surviving, ...ofKinds(changes, "directory.password")], by.person);
   await writeConflicts(db, ofKinds(siteChanges, "conflict.record", "conflict.close"));
   await writeOutbox(db, changes.filter(isOutward));
 

@@ -1,10 +1,16 @@
 import type { AccountChange } from "@/lib/model/change";
 import { storable } from "@/lib/model/names";
+import type { PersonAuthority } from "@/lib/model/world";
 import type { Db } from "../client";
 import { listOf, recordset } from "../sql";
+import { othersKnowing } from "./credentials";
 
 /** Sign-ins, tokens and password links, including those that end because the credentials behind them changed. */
-export async function writeSessions(db: Db, changes: readonly AccountChange[], issuerId: string | null): Promise<void> {
+export async function writeSessions(
+  db: Db,
+  changes: readonly AccountChange[],
+  person: PersonAuthority | null,
+): Promise<void> {
   const signedOut: string[] = [];
   const spared: string[] = [];
   const unlinked: { account: string; source: string }[] = [];
@@ -27,7 +33,12 @@ export async function writeSessions(db: Db, changes: readonly AccountChange[], i
         unlinked.push({ account: accountId, source: change.source.id });
         break;
       case "account.password-link": {
-        const link = { ...change.after, ...change.hidden, issuerId };
+        const link = {
+          ...change.after,
+          ...change.hidden,
+          issuerId: person?.id ?? null,
+          knownTo: othersKnowing(person, change.target),
+        };
         await db.passwordLink.upsert({ where: { accountId }, create: { accountId, ...link }, update: link });
         break;
       }
@@ -39,7 +50,9 @@ export async function writeSessions(db: Db, changes: readonly AccountChange[], i
         break;
       }
       case "token.create":
-        await db.apiToken.create({ data: { ...change.after, ...change.hidden, accountId } });
+        await db.apiToken.create({
+          data: { ...change.after, ...change.hidden, accountId, knownTo: othersKnowing(person, change.target) },
+        });
         break;
       case "token.revoke":
         await db.apiToken.deleteMany({ where: { id: change.hidden.id, accountId } });

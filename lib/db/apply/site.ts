@@ -6,6 +6,7 @@ import { BYPASS_ALL } from "@/lib/model/protections";
 import { nextRun } from "@/lib/model/schedule";
 import { type Db, Prisma } from "../client";
 import { jsonValue } from "../sql";
+import { writeFormerName } from "./groups";
 
 export async function createRoles(db: Db, changes: readonly ChangeOf<"role.create">[]): Promise<void> {
   if (changes.length === 0) return;
@@ -49,6 +50,9 @@ export async function writeSiteChange(db: Db, change: SiteChange, actor: Actor):
     }
     case "source.delete":
       return db.source.delete({ where });
+    case "source.name-confirm":
+    case "source.name-forget":
+      return writeFormerName(db, change);
     case "bypass.source":
       return db.source.update({ where, data: { bypass: change.after } });
     case "profile.create":
@@ -78,7 +82,7 @@ export async function writeSiteChange(db: Db, change: SiteChange, actor: Actor):
       const review = reviewed ? { reviewerName: actor.name, comment: storable(comment), reviewedAt: new Date() } : {};
       return db.profileVersion.update({
         where: { profileId_number: { profileId: id, number } },
-        data: { state, ...review },
+        data: { state, ...review, publisherId: state === "live" ? actorId(actor) : null },
       });
     }
     case "role.create":

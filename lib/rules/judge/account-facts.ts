@@ -1,5 +1,5 @@
 import { BY_PERSON, fieldValues } from "@/lib/model/account";
-import type { AccountChange, ChangeOf } from "@/lib/model/change";
+import type { AccountChange, Change, ChangeOf } from "@/lib/model/change";
 import { emailError, nameError, nameKey, quote } from "@/lib/model/names";
 import { writableSources } from "@/lib/model/outward";
 import { ADMINISTRATOR_ID, AUTHENTICATED_ID, isPrivileged } from "@/lib/model/role";
@@ -13,6 +13,7 @@ import {
   statusValue,
   type World,
 } from "@/lib/model/world";
+import { isFromSource } from "../account-changes";
 import { hasLapsed } from "../holdings";
 import { keepsPassword } from "../outward/derive";
 import { conflict, forbidden, gone, invalid, type Refusal, stale } from "./ruling";
@@ -86,10 +87,21 @@ export function checkAccountFacts(change: AccountChange, world: World): Refusal 
       return account.status === "active" ? null : forbidden(`${name} is blocked.`);
     case "token.create":
       return change.after.expiresAt > world.now ? null : invalid("That time has passed.", "days");
+    case "credentials.end":
+      return forbidden("Credentials end only as the consequence of a promotion.");
     case "token.revoke":
     case "session.close":
       return null;
   }
+}
+
+/** No sync would ever revoke a grant that outlived the identity it came through. */
+export function checkNothingLeft(change: AccountChange, siblings: readonly Change[], world: World): Refusal | null {
+  if (change.kind !== "identity.unlink") return null;
+  const { source, target } = change;
+  if (siblings.some((other) => other.kind === "identity.link" && other.source.id === source.id)) return null;
+  const left = world.accounts.get(target.id)?.grants.some((grant) => isFromSource(grant, source.id, world));
+  return left ? conflict(`${quote(target.name)} still has roles from ${quote(source.name)}, so the link stays.`) : null;
 }
 
 function checkUsername(username: string, accountId: string, world: World): Refusal | null {

@@ -1,6 +1,6 @@
 import { BY_PERSON } from "@/lib/model/account";
 import { type MapEntry, pathsOf } from "@/lib/model/attribute-map";
-import type { AccountChange, Change, ChangeKind } from "@/lib/model/change";
+import type { AccountChange, Change, ChangeKind, ChangeOf } from "@/lib/model/change";
 import { quote } from "@/lib/model/names";
 import { asWritable } from "@/lib/model/outward";
 import type { Permission } from "@/lib/model/permissions";
@@ -9,8 +9,9 @@ import { isPrivileged } from "@/lib/model/role";
 import { same } from "@/lib/model/same";
 import { type SourceValue, writeBackOf } from "@/lib/model/source";
 import type { AccountState, PersonAuthority, Site, SourceAuthority, World } from "@/lib/model/world";
-import { decideAccess, lockReason } from "../access";
+import { decideAccess, lockReason, whyNotTake } from "../access";
 import { whyNotAssign, whyNotSteerSource, whyNotTouch } from "../escalation";
+import { authorityOf, hasLapsed } from "../holdings";
 import { whyNotChangeMirrored } from "../outward/escalation";
 import { decideProtection, type Verdict } from "../protection";
 import { ALLOWED, forbidden, forbiddenIf, gone, needs, type Ruling } from "./ruling";
@@ -136,6 +137,8 @@ function whyNotThisWay(
   }
   if (person.id !== account.id) return null;
   switch (change.kind) {
+    case "grant.update":
+      return lengthens(change, site.now) ? "Nobody lengthens their own grant. Ask another administrator." : null;
     case "account.status":
       return "Nobody blocks their own account, other than by cancelling it.";
     case "account.email":
@@ -153,6 +156,11 @@ function whyNotThisWay(
       return null;
   }
 }
+
+const lengthens = ({ before, after }: ChangeOf<"grant.update">, now: string): boolean =>
+  before.expiresAt !== undefined &&
+  !hasLapsed(before, now) &&
+  !(after.expiresAt && after.expiresAt <= before.expiresAt);
 
 const SOURCE_MAY: readonly ChangeKind[] = [
   "account.create",
@@ -186,7 +194,34 @@ export function judgeSourceOnAccount(source: SourceAuthority, change: AccountCha
   const verdict = decideProtection(source, original, guard.protection, world);
   if (!verdict.allowed) return forbidden(`Held by protection: ${verdict.reason}`);
   // Sources start with a bypass for everything, so it is worth recording only where it mattered.
-  return verdict.bypassed ? consent(verdict) : ALLOWED;
+  if (!verdict.bypassed) return ALLOWED;
+  const bound = change.kind === "grant.remove" && whyNotTakeHandMade(source, change, original, world);
+  return bound ? forbidden(`Held by protection: ${bound}`) : consent(verdict);
+}
+
+/** The source's bypass covers what the source gave. Taking a hand-made grant is the choice of whoever published the profile. */
+function whyNotTakeHandMade(
+  { directedBy }: SourceAuthority,
+  change: ChangeOf<"grant.remove">,
+  account: AccountState,
+  world: World,
+): string | null {
+  const role = world.roles.get(change.role.id);
+  if (!role || change.before.origin !== BY_PERSON) return null;
+  if (directedBy) return whyNotTake(directedBy, role, account, world);
+  const reasons = (change.hidden?.takenBy ?? []).map((id) => {
+    const profile = world.profiles.get(id);
+    if (!profile?.live) return "The profile that would take it is gone.";
+    if (profile.live.publisherId === null) return null;
+    const publisher = world.accounts.get(profile.live.publisherId);
+    if (!publisher) return `Whoever published ${quote(profile.name)} has been deleted. Publish a new version.`;
+    const why = whyNotTake(authorityOf(publisher, world), role, account, world);
+    return (
+      why &&
+      `${why} ${quote(publisher.username)} published ${quote(profile.name)}, and could not take this grant directly.`
+    );
+  });
+  return reasons.includes(null) ? null : (reasons[0] ?? "It is not known which profile would take it.");
 }
 
 function whyNotDirect(
@@ -194,8 +229,7 @@ function whyNotDirect(
   change: AccountChange,
   { world, original }: Circumstances,
 ): string | null {
-  const role = change.kind === "grant.add" ? world.roles.get(change.role.id) : undefined;
-  if (role && isPrivileged(role))
-    return whyNotAssign(person, role) ?? (original ? whyNotTouch(person, original, world) : null);
-  return original ? whyNotTouch(person, original, world) : null;
+  const role = "role" in change ? world.roles.get(change.role.id) : undefined;
+  const assigning = role && isPrivileged(role) ? whyNotAssign(person, role) : null;
+  return assigning ?? (original ? whyNotTouch(person, original, world) : null);
 }

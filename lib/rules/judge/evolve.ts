@@ -110,6 +110,13 @@ function evolveAccount(world: World, change: AccountChange, journal: Journal): v
       depend(sourceId, (change.after ? 1 : 0) - (change.before ? 1 : 0));
       break;
     }
+    case "credentials.end":
+      journal.put(
+        world.credentials,
+        id,
+        world.credentials.get(id)?.filter((each) => !change.hidden.credentials.includes(each)),
+      );
+      break;
     case "protection.user":
       patch(() => ({ protection: change.after }));
       break;
@@ -119,7 +126,7 @@ function evolveAccount(world: World, change: AccountChange, journal: Journal): v
   }
 }
 
-function evolveSite(world: World, change: SiteChange, journal: Journal, authorId: string | null): void {
+function evolveSite(world: World, change: SiteChange, journal: Journal, actorId: string | null): void {
   const { id } = change.target;
   switch (change.kind) {
     case "role.create":
@@ -159,6 +166,9 @@ function evolveSite(world: World, change: SiteChange, journal: Journal, authorId
     case "source.delete":
       journal.put(world.sources, id, undefined);
       break;
+    case "source.name-confirm":
+    case "source.name-forget":
+      break;
     case "bypass.source":
       journal.patch(world.sources, id, () => ({ bypass: change.after }));
       break;
@@ -179,13 +189,16 @@ function evolveSite(world: World, change: SiteChange, journal: Journal, authorId
       break;
     case "profile.draft": {
       const { number, ...definition } = change.after;
-      journal.patch(world.profiles, id, () => ({ newest: { number, definition, authorId, state: "draft" as const } }));
+      journal.patch(world.profiles, id, () => ({
+        newest: { number, definition, authorId: actorId, publisherId: null, state: "draft" as const },
+      }));
       break;
     }
     default:
       journal.patch(world.profiles, id, (profile) => {
         const newest = profile.newest && { ...profile.newest, state: change.after.state };
-        return change.kind === "profile.publish" ? { newest, live: newest } : { newest };
+        const live = newest && { ...newest, publisherId: actorId };
+        return change.kind === "profile.publish" ? { newest: live, live } : { newest };
       });
   }
 }

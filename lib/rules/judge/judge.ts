@@ -9,15 +9,17 @@ import {
 import { isOutward, type OutwardChange } from "@/lib/model/outward";
 import { rowOf } from "@/lib/model/protections";
 import type { AccountState, Authority, World } from "@/lib/model/world";
+import { type Effect, effectsOn } from "../effects";
 import { expectEntry, judgeOutward } from "../outward/judge-outward";
-import { checkAccountFacts } from "./account-facts";
+import { checkAccountFacts, checkNothingLeft } from "./account-facts";
 import { type Circumstances, judgePersonOnAccount, judgeSourceOnAccount } from "./account-rights";
 import { evolve, Journal } from "./evolve";
 import { judgeProfile } from "./profiles";
+import { endedByPromotion, whyNotTheirPassword } from "./promotion";
 import { judgeRole } from "./roles";
 import { ALLOWED, type Consent, forbidden, invalid, type Refusal, type Ruling } from "./ruling";
 import { judgeMatrixRow, judgeSchedule, judgeSettings } from "./site-rules";
-import { judgeConflict, judgeSource } from "./sources";
+import { judgeConflict, judgeFormerName, judgeSource } from "./sources";
 
 export interface Accepted extends Omit<Consent, "allowed"> {
   change: Change;
@@ -33,6 +35,7 @@ export interface Judged {
   label: string;
   accepted: Accepted[];
   refused: Refused[];
+  effects: Effect[];
 }
 
 /**
@@ -53,20 +56,22 @@ export function acceptedChanges(judged: readonly Judged[]): Change[] {
 function judgeItem(authority: Authority, item: Item, world: World): Judged {
   const { label } = item;
   if (item.refused)
-    return { label, accepted: [], refused: [{ changes: item.changes, refusal: invalid(item.refused) }] };
+    return { label, accepted: [], refused: [{ changes: item.changes, refusal: invalid(item.refused) }], effects: [] };
 
-  const changes = item.whole ? item.changes : withAutoProtection(item.changes, world);
+  const changes = item.whole
+    ? item.changes.filter((change) => !change.derived)
+    : withAutoProtection(item.changes, world);
   const siblingsOf = groupByTarget(changes);
   // Rights are judged on each account as it stood, or one save could drop a protected role and then use the gap.
   const originals = new Map<string, AccountState | undefined>();
   for (const id of siblingsOf.keys()) originals.set(id, world.accounts.get(id));
 
   const journal = new Journal();
-  const judged: Judged = { label, accepted: [], refused: [] };
+  const judged: Judged = { label, accepted: [], refused: [], effects: [] };
   const refuseAll = (change: Change, refusal: Refusal): Judged => {
     journal.rollBack();
     const others = changes.filter((other) => other !== change);
-    return { label, accepted: [], refused: [{ changes: [change, ...others], refusal }] };
+    return { label, accepted: [], refused: [{ changes: [change, ...others], refusal }], effects: [] };
   };
   for (const change of changes) {
     if (isOutward(change)) continue;
@@ -85,6 +90,19 @@ function judgeItem(authority: Authority, item: Item, world: World): Judged {
       return refuseAll(change, ruling);
     }
   }
+
+  for (const { change } of judged.accepted) {
+    const why = whyNotTheirPassword(authority, change, world);
+    if (why) return refuseAll(change, forbidden(why));
+  }
+  if (world.credentials.size > 0) {
+    for (const change of endedByPromotion(acceptedChanges([judged]), effectsOn(originals, world.accounts), world)) {
+      if (!originals.has(change.target.id)) originals.set(change.target.id, world.accounts.get(change.target.id));
+      evolve(world, change, journal, null);
+      judged.accepted.push({ change });
+    }
+  }
+  judged.effects = effectsOn(originals, world.accounts);
 
   const requested = changes.filter((change): change is OutwardChange => isOutward(change) && !change.derived);
   if (!world.outward) return requested[0] ? refuseAll(requested[0], invalid("The source is read-only.")) : judged;
@@ -132,7 +150,7 @@ function withAutoProtection(changes: Change[], { settings }: World): Change[] {
 
 function judgeChange(authority: Authority, change: AccountChange | SiteChange, given: Circumstances): Ruling {
   if (!isAccountChange(change)) return judgeSiteChange(authority, change, given.world) ?? ALLOWED;
-  const facts = checkAccountFacts(change, given.world);
+  const facts = checkAccountFacts(change, given.world) ?? checkNothingLeft(change, given.siblings, given.world);
   if (authority.type === "system") return facts ?? ALLOWED;
   if (change.kind === "account.create" && change.after.isRoot) return forbidden("Only first-run set-up creates root.");
   // With the account gone there are no rights to judge.
@@ -162,6 +180,9 @@ function judgeSiteChange(authority: Authority, change: SiteChange, world: World)
     case "source.update":
     case "source.delete":
       return judgeSource(authority, change, world);
+    case "source.name-confirm":
+    case "source.name-forget":
+      return judgeFormerName(authority, change, world);
     case "conflict.record":
     case "conflict.close":
       return judgeConflict(authority, change, world);

@@ -26,8 +26,9 @@ function checkRights(person: PersonAuthority, change: ProfileChange, profile: Pr
   }
   // The live rows count as well as the new ones: dropping a row takes its role away.
   const proposed = change.kind === "profile.draft" ? change.after : profile?.newest?.definition;
+  const granted = world.grantedRoles.get(change.target.id);
   const why = [profile?.live?.definition, proposed].flatMap(
-    (each) => (each && (whyNotSteer(person, each, world) ?? whyNotSteerGroups(person, each, world))) ?? [],
+    (each) => (each && (whyNotSteer(person, each, world, granted) ?? whyNotSteerGroups(person, each, world))) ?? [],
   )[0];
   // Such a profile's rows decide who can sign in at all, administrators included.
   const gates = [profile?.live?.definition, proposed].some((each) => each?.requireMatchToSignIn);

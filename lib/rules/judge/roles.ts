@@ -11,7 +11,13 @@ import { conflict, forbidden, gone, invalid, needs, type Refusal, stale } from "
 type RoleChange = ChangeOf<"role.create" | "role.update" | "role.delete">;
 
 export const judgeRole = (authority: Authority, change: RoleChange, world: World): Refusal | null =>
-  checkRights(authority, change) ?? checkFacts(change, world) ?? judgeMirror(authority, change, world);
+  untiesFromDeletedSource(change, world)
+    ? checkFacts(change, world)
+    : (checkRights(authority, change) ?? checkFacts(change, world) ?? judgeMirror(authority, change, world));
+
+/** It only follows from the deletion, which is judged in its place. */
+const untiesFromDeletedSource = ({ before, after }: RoleChange, { sources }: World): boolean =>
+  before?.mirror !== undefined && !sources.has(before.mirror.sourceId) && same({ ...before, mirror: undefined }, after);
 
 function checkRights(authority: Authority, change: RoleChange): Refusal | null {
   if (authority.type === "system") return null;

@@ -1,14 +1,17 @@
 import type { ChangeOf } from "@/lib/model/change";
 import { count, nameKey, quote } from "@/lib/model/names";
 import { same } from "@/lib/model/same";
-import { needsSecret, pointing, type SourceValue, writeBackOf } from "@/lib/model/source";
+import { needsSecret, pointing, type SourceValue, samePeopleAs, writeBackOf } from "@/lib/model/source";
 import { type Authority, type PersonAuthority, pairKey, type Site, type World } from "@/lib/model/world";
 import { widensWriteBack } from "@/lib/model/write-back";
-import { whyNotSteerSource, whyOutranked } from "../escalation";
+import { whyNotAssignAll, whyNotSteerSource, whyOutranked } from "../escalation";
+import { rowsNaming } from "../mapping/evaluate";
 import { checkAttributeMap } from "./attribute-map";
 import { conflict, forbidden, forbiddenIf, gone, invalid, needs, type Refusal, stale } from "./ruling";
 
 type SourceChange = ChangeOf<"source.create" | "source.update" | "source.delete">;
+
+const SAME_PEOPLE = "value.settings.samePeopleAs";
 
 export const isRepointed = (before: SourceValue, after: SourceValue): boolean =>
   !same(pointing(before), pointing(after)) || widensWriteBack(writeBackOf(before), writeBackOf(after));
@@ -31,32 +34,65 @@ export function judgeSource(authority: Authority, change: SourceChange, world: W
       return conflict(`There is already a source called ${quote(other.value.name)}.`, "value.name");
     }
   }
+  const directoryId = samePeopleAs(after);
+  if (directoryId && world.sources.get(directoryId)?.value.type !== "ldap")
+    return invalid("Choose a directory: a source of the type LDAP.", SAME_PEOPLE);
   const fault = checkAttributeMap(after, world.settings.profileFields);
   if (fault) return fault;
 
   if (source && source.revision !== change.before?.revision) return stale(`The source ${quote(source.value.name)}`);
   if (source && source.value.type !== after.type) return invalid("A source keeps its type.", "value.type");
   const repointed = source !== undefined && isRepointed(source.value, after);
+  // Whoever chooses such a source's server can sign in as anyone in the directory, now or later.
+  const sharing = authority.type === "person" && directoryId && (repointed || !source);
+  const outOfReach = sharing && whyNotSpeakFor(authority, directoryId, "An account from that directory", world);
+  if (outOfReach)
+    return forbidden(
+      `Naming the same people as a directory counts as changing its accounts. ${outOfReach}`,
+      SAME_PEOPLE,
+    );
   if (needsSecret(after) && !change.hidden.secret && (repointed || !source?.hasSecret)) {
     const reason = repointed ? "This repoints the source, so enter its secret again." : "Enter the password or secret.";
     return invalid(reason, "secret");
   }
   const remapped = source !== undefined && !same(source.value.attributeMap, after.attributeMap);
-  return authority.type === "person" && (repointed || remapped)
-    ? checkRepointing(authority, change.target.id, world)
-    : null;
-}
-
-/** Whoever chooses the server chooses who its people are and which groups they are in. */
-function checkRepointing(person: PersonAuthority, sourceId: string, world: World): Refusal | null {
-  const linked = world.linkedRoles.get(sourceId);
-  if (!linked) return forbidden("The accounts linked to this source could not be checked.");
-  const roles = linked.flatMap((id) => world.roles.get(id) ?? []);
-  const why = whyOutranked(person, "A linked account", roles) ?? whyNotSteerSource(person, sourceId, world);
+  if (authority.type !== "person" || !(repointed || remapped)) return null;
+  const why = whyNotSpeakFor(authority, change.target.id, "A linked account", world);
   return forbiddenIf(why && `Repointing a source counts as changing its accounts and assigning its roles. ${why}`);
 }
 
+/** Whoever chooses the server chooses who its people are and which groups they are in. */
+function whyNotSpeakFor(person: PersonAuthority, sourceId: string, holder: string, world: World): string | null {
+  const linked = world.linkedRoles.get(sourceId);
+  if (!linked) return "The accounts linked to it could not be checked.";
+  const roles = linked.flatMap((id) => world.roles.get(id) ?? []);
+  return whyOutranked(person, holder, roles) ?? whyNotSteerSource(person, sourceId, world);
+}
+
+/** Confirming a group's former name gives the roles of the rows that name it, and forgetting it takes them. */
+export function judgeFormerName(
+  authority: Authority,
+  { target, before }: ChangeOf<"source.name-confirm" | "source.name-forget">,
+  world: World,
+): Refusal | null {
+  if (authority.type !== "person") return forbidden("Only a person decides on a group's former name.");
+  const rows = profilesOf(target.id, world).flatMap(({ live }) =>
+    live ? rowsNaming(before.formerDn, live.definition) : [],
+  );
+  const why = whyNotAssignAll(
+    authority,
+    rows.flatMap(({ roleId }) => roleId ?? []),
+    world,
+  );
+  return (
+    needs(authority, "administer-sources") ??
+    forbiddenIf(why && `This counts as assigning the roles of the rows that use the name. ${why}`)
+  );
+}
+
 function checkDeletion({ target }: SourceChange, world: World): Refusal | null {
+  const sharing = [...world.sources.values()].find(({ value }) => samePeopleAs(value) === target.id);
+  if (sharing) return conflict(`${quote(sharing.value.name)} names the same people as this source. Change that first.`);
   const [profile] = profilesOf(target.id, world);
   if (profile) return conflict(`The profile ${quote(profile.name)} reads this source. Delete it first.`);
   const linked = world.dependants.get(target.id) ?? 0;

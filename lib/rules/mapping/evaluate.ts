@@ -17,6 +17,8 @@ export interface Match {
   output: string;
   /** What the proposal was before its group was renamed. */
   formerly?: string[];
+  /** The row matched only a former name that nobody has confirmed. */
+  unconfirmed?: true;
 }
 
 export type Evaluation = { known: true; proposals: string[]; matches: Match[] } | { known: false; cause: string };
@@ -31,6 +33,17 @@ export interface CompiledProfile extends Ref {
 export interface KnownGroup {
   dn: string;
   formerDns: readonly string[];
+  /** Names that a run which was never applied may have taught. They give no new privileged role. */
+  unconfirmedDns?: readonly string[];
+  /** Former DNs whose first value another group has had since. */
+  reusedDns?: readonly string[];
+}
+
+export interface FormerName {
+  dn: string;
+  /** As the profile's rows would write it. */
+  name: string;
+  confirmed: boolean;
 }
 
 /** Equal for texts that an `equals` row takes as the same. */
@@ -39,19 +52,27 @@ export function equalityKey(text: string): string {
   return asDn === null ? `text ${nameKey(text)}` : `dn ${asDn}`;
 }
 
+/** The `equals` rows that would match a group with this DN. */
+export function rowsNaming(dn: string, definition: ProfileDefinition): ProfileRow[] {
+  if (definition.template !== "") return [];
+  const key = equalityKey(groupProposal(dn, definition));
+  return definition.rows.filter(({ match, value }) => match === "equals" && equalityKey(value) === key);
+}
+
 /** The earlier names of each renamed group, by the key of its present one. A name that is in use again is not one. */
-export function formerNames(groups: readonly KnownGroup[], definition: ProfileDefinition): Map<string, string[]> {
-  const former = new Map<string, string[]>();
+export function formerNames(groups: readonly KnownGroup[], definition: ProfileDefinition): Map<string, FormerName[]> {
+  const former = new Map<string, FormerName[]>();
   if (definition.template !== "" || !groups.some((group) => group.formerDns.length > 0)) return former;
   const keyOf = (dn: string) => equalityKey(groupProposal(dn, definition));
   const bearers = new Map<string, number>();
   for (const group of groups) bearers.set(keyOf(group.dn), (bearers.get(keyOf(group.dn)) ?? 0) + 1);
   // Where two groups share a short name, an alias for one would reach the members of both.
   for (const group of groups.filter((each) => each.formerDns.length > 0 && bearers.get(keyOf(each.dn)) === 1)) {
-    const free = group.formerDns.filter((dn) => !bearers.has(keyOf(dn)));
+    const reused = (definition.groupNames === "first-value" && group.reusedDns) || [];
+    const free = group.formerDns.filter((dn) => !bearers.has(keyOf(dn)) && !reused.includes(dn));
     former.set(
       keyOf(group.dn),
-      free.map((dn) => groupProposal(dn, definition)),
+      free.map((dn) => ({ dn, name: groupProposal(dn, definition), confirmed: !group.unconfirmedDns?.includes(dn) })),
     );
   }
   return former;
@@ -75,11 +96,13 @@ export function compileProfile(
   const former = formerNames(groups, definition);
 
   const findMatches = (proposal: string): Match[] => {
-    const names = [proposal, ...(former.get(equalityKey(proposal)) ?? [])];
-    const matches = names.flatMap((output) =>
-      (equalsRows.get(equalityKey(output)) ?? []).map((entry) => ({ ...entry, proposal, output })),
+    const earlier = former.get(equalityKey(proposal)) ?? [];
+    const matches = [{ name: proposal, confirmed: true }, ...earlier].flatMap(({ name, confirmed }) =>
+      (equalsRows.get(equalityKey(name)) ?? []).map(
+        (entry): Match => ({ ...entry, proposal, output: name, ...(!confirmed && { unconfirmed: true }) }),
+      ),
     );
-    const renamed = names.length > 1 && { formerly: names.slice(1) };
+    const renamed = earlier.length > 0 && { formerly: earlier.map(({ name }) => name) };
     for (const [entry, pattern] of regexRows) {
       const output = pattern(proposal);
       if (output !== null) matches.push({ ...entry, proposal, output, ...renamed });

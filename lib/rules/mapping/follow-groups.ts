@@ -92,10 +92,12 @@ function nameFor(profiles: SourcePlan["profiles"], dn: string): string | undefin
     .find((name) => nameError("", name) === null && nameKey(name) !== "authenticated user");
 }
 
-/** Each renamed group's DN, by the keys of its earlier ones. A name that is in use again is not an earlier one. */
+/** Each renamed group's DN, by the keys of its confirmed earlier ones. A name that is in use again is not one. */
 function renamedGroups(known: readonly KnownGroup[]): Map<string | null, string> {
   const renamed = new Map(
-    known.flatMap(({ dn, formerDns }) => formerDns.map((former) => [dnKey(former), dn] as const)),
+    known.flatMap(({ dn, formerDns, unconfirmedDns }) =>
+      formerDns.filter((former) => !unconfirmedDns?.includes(former)).map((former) => [dnKey(former), dn] as const),
+    ),
   );
   if (renamed.size > 0) for (const { dn } of known) renamed.delete(dnKey(dn));
   return renamed;

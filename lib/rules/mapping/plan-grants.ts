@@ -14,17 +14,27 @@ export const matchReason = (profile: Ref, match: Match): string =>
 
 const NAMED_FIRST = ["role", "from-match"];
 
+const grantOf = (profile: Ref, role: Ref, held: readonly GrantState[]) =>
+  held.find((each) => each.roleId === role.id && each.origin === profile.id);
+
 /** Each role that the matches give, with the matches that give it. Rows that name the role come first. */
 export function wantedRoles(
   profile: CompiledProfile,
   matches: readonly Match[],
   book: RoleBook,
+  held: readonly GrantState[] = [],
 ): Map<RoleState, Match[]> {
   const wanted = new Map<RoleState, Match[]>();
   for (const target of NAMED_FIRST) {
     for (const match of matches) {
       const role = match.row.target === target ? book.roleFor(match, profile) : undefined;
       if (!role || profile.leftAlone.has(role.id)) continue;
+      if (match.unconfirmed && isPrivileged(role) && !grantOf(profile, role, held)) {
+        book.warn(
+          `Skipped ${quote(role.name)}: it is privileged, and nobody has confirmed on the source's page that ${quote(match.proposal)} was once ${quote(match.output)}.`,
+        );
+        continue;
+      }
       const grounds = wanted.get(role);
       if (grounds) grounds.push(match);
       else wanted.set(role, [match]);
@@ -56,12 +66,12 @@ export function planGrants(
   book: RoleBook,
 ): GrantChange[] {
   const changes: GrantChange[] = [];
-  const wanted = wantedRoles(profile, matches, book);
+  const wanted = wantedRoles(profile, matches, book, held);
 
   for (const [role, grounds] of wanted) {
     const [match] = grounds;
     if (!match) continue;
-    const grant = held.find((each) => each.roleId === role.id && each.origin === profile.id);
+    const grant = grantOf(profile, role, held);
     const stillTrue =
       Boolean(grant?.fromMatch) === (match.row.target === "from-match") &&
       grounds.some((each) => each.rowText === grant?.row && each.proposal === grant.matched);
@@ -77,7 +87,9 @@ export function planGrants(
   for (const grant of held) {
     const role = book.get(grant.roleId);
     const reason = role && !wanted.has(role) ? revocationReason(profile, grant, role) : null;
-    if (role && reason) changes.push(revocation(target, grant, role, reason));
+    if (!role || !reason) continue;
+    const change = revocation(target, grant, role, reason);
+    changes.push(grant.origin === BY_PERSON ? { ...change, hidden: { takenBy: [profile.id] } } : change);
   }
   return changes;
 }

@@ -17,7 +17,7 @@ import {
 import { isFromSource, revokeWhere, setFields } from "../account-changes";
 import { mergeFields } from "../judge/evolve";
 import type { CompiledProfile } from "./evaluate";
-import { planGrants } from "./plan-grants";
+import { type GrantChange, planGrants } from "./plan-grants";
 import { type Names, planRenaming, type Renaming } from "./plan-names";
 import type { RoleBook } from "./role-book";
 
@@ -172,8 +172,7 @@ export function planRoles(
   held: AccountState["grants"],
   firstTime: boolean,
 ): Change[] {
-  const changes: Change[] = [];
-  let grants = held;
+  const changes: GrantChange[] = [];
   for (const profile of plan.profiles) {
     if (profile.definition.runs === "on-creation" && !firstTime) continue;
     const evaluation = profile.evaluate(person);
@@ -181,16 +180,22 @@ export function planRoles(
       plan.warn(`${quote(profile.name)} left someone's roles as they are. ${evaluation.cause}`);
       continue;
     }
-    for (const change of planGrants(profile, evaluation.matches, target, grants, plan.roles)) {
-      changes.push(change);
+    for (const change of planGrants(profile, evaluation.matches, target, held, plan.roles)) {
       // Two exclusive profiles may both want the same hand-made grant gone.
-      if (change.kind === "grant.remove") {
-        grants = grants.filter((grant) => grant.roleId !== change.role.id || grant.origin !== change.before.origin);
-      }
+      const takers =
+        takersOf(change) &&
+        changes
+          .filter((each) => each.role.id === change.role.id)
+          .map(takersOf)
+          .find(Boolean);
+      if (takers) takers.push(profile.id);
+      else changes.push(change);
     }
   }
   return changes;
 }
+
+const takersOf = (change: GrantChange) => (change.kind === "grant.remove" ? change.hidden?.takenBy : undefined);
 
 const ACTIVE = { status: "active", blockedBy: null } as const;
 const blockedBySource = (plan: SourcePlan) => ({ status: "blocked", blockedBy: plan.source.id }) as const;

@@ -14,7 +14,7 @@ export class RoleBook {
   constructor(
     roles: ReadonlyMap<string, RoleState>,
     private readonly newId: () => string,
-    private readonly warn: (message: string) => void,
+    readonly warn: (message: string) => void,
   ) {
     this.byId = new Map(roles);
     this.byKey = new Map([...roles.values()].map((role) => [nameKey(role.name), role]));

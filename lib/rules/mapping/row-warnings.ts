@@ -38,7 +38,7 @@ export function rowWarnings(definition: ProfileDefinition, seen: Seen, site: Pic
   );
   const renamedTo = new Map(
     [...formerNames(seen.groups, definition)].flatMap(([key, names]) =>
-      names.map((name) => [equalityKey(name), present.get(key)]),
+      names.map(({ name, confirmed }) => [equalityKey(name), { name: present.get(key), confirmed }] as const),
     ),
   );
   const namesGroups = definition.template === "" && present.size > 0;
@@ -49,9 +49,13 @@ export function rowWarnings(definition: ProfileDefinition, seen: Seen, site: Pic
     const warnings: RowWarning[] = [];
     const warn = (kind: RowWarning["kind"], message: string) => warnings.push({ row: index + 1, kind, message });
     const key = namesGroups && match === "equals" ? equalityKey(value) : null;
-    const newName = key && renamedTo.get(key);
+    const renamed = key ? renamedTo.get(key) : undefined;
     const matchesNobody = !seen.matches[index];
-    if (newName) warn("renamed", `The group ${quote(value)} is now called ${quote(newName)}. The row follows it.`);
+    const caveat = renamed?.confirmed
+      ? ""
+      : ", but gives no new privileged role until that is confirmed on the source's page";
+    if (renamed?.name)
+      warn("renamed", `The group ${quote(value)} is now called ${quote(renamed.name)}. The row follows it${caveat}.`);
     else if (key && matchesNobody && !present.has(key)) warn("vanished", whyNoGroup(value));
     else if (matchesNobody && seen.people > 0) warn("nobody", "It matches nobody.");
     const role = site.roles.get(roleId ?? "");

@@ -1,6 +1,7 @@
 import type { Change } from "@/lib/model/change";
 import type { SourcePerson } from "@/lib/model/directory";
 import { firstValue } from "@/lib/model/dn";
+import type { Hold } from "@/lib/model/job";
 import { quote } from "@/lib/model/names";
 import { type AccountState, newAccountState } from "@/lib/model/world";
 import { isWithdrawn, membership, type Outlook } from "./derive";
@@ -56,12 +57,15 @@ export class Reconciler {
   }
 
   /** Why the repairs must wait for a person, by the guard's numbers. */
-  holds(): string[] {
+  holds(): Hold[] {
     const { minimum, percent } = this.outlook.site.settings.guard;
     return [...this.removed].flatMap(([{ dn, size }, removed]) => {
       if (removed < minimum || removed * 100 <= size * percent) return [];
       const share = `${removed.toLocaleString("en")} of ${size.toLocaleString("en")}`;
-      return `It would take ${share} members out of the group ${quote(firstValue(dn) ?? dn)}.`;
+      return {
+        code: `members ${dn}`,
+        message: `It would take ${share} members out of the group ${quote(firstValue(dn) ?? dn)}.`,
+      };
     });
   }
 }

@@ -1,14 +1,15 @@
 import { apply } from "@/lib/db/apply/apply";
 import { appendEntries, type NewEntry } from "@/lib/db/apply/audit";
+import { writeGroupNews } from "@/lib/db/apply/groups";
 import type { Db } from "@/lib/db/client";
 import { loadAccount } from "@/lib/db/load-accounts";
-import { loadSite } from "@/lib/db/load-site";
 import { loadWorld } from "@/lib/db/load-world";
 import type { Actor } from "@/lib/model/actor";
 import type { Change, ChangeOf, Item, ShownChange } from "@/lib/model/change";
 import { Problem } from "@/lib/model/errors";
-import type { AccountState, Authority, PersonAuthority, Site } from "@/lib/model/world";
+import { type AccountState, type Authority, copyOfSite, type PersonAuthority, type Site } from "@/lib/model/world";
 import { acceptedChanges, type Judged, judge, type Refused } from "@/lib/rules/judge/judge";
+import type { GroupNews } from "@/lib/rules/mapping/group-names";
 import type { Context } from "../context";
 
 /** A refusal on its way out of the transaction that it undoes, to be recorded in another. */
@@ -55,21 +56,22 @@ export class Transaction {
     await this.judgeAndApply([{ label: "", changes }], authority, true);
   }
 
-  /**
-   * Deletes a role, profile or source once `clear` has removed what depends on it. That can keep all other writers
-   * waiting for many seconds, so it is not begun for a deletion that would be refused anyway.
-   */
-  async commitDeletion(
-    change: ChangeOf<"role.delete" | "profile.delete" | "source.delete">,
-    clear: () => Promise<void>,
-  ): Promise<void> {
+  /** Throws if the deletion would be refused even once all that depends on it is gone. Removing that can take long. */
+  async requireDeletable(change: ChangeOf<"role.delete" | "profile.delete" | "source.delete">): Promise<void> {
     const items = [{ label: "", changes: [change] }];
-    // A site of its own, since judging moves it on.
-    const world = await loadWorld(this.db, await loadSite(this.db), items);
+    const world = await loadWorld(this.db, copyOfSite(this.site), items);
     world.dependants.set(change.target.id, 0);
     throwFirstRefusal(judge(this.authority, items, world));
-    await clear();
-    await this.commit([change]);
+  }
+
+  /** What `commitEach` would make of these items. */
+  async preview(items: readonly Item[], authority: Authority): Promise<Judged[]> {
+    return judge(authority, items, await loadWorld(this.db, copyOfSite(this.site), items));
+  }
+
+  /** Stores what a source has said of its groups, together with the changes that rest on it. */
+  noteGroups(sourceId: string, news: GroupNews): Promise<void> {
+    return writeGroupNews(this.db, sourceId, news);
   }
 
   /** Applies each item that the rules allow, and records the others as refused. */
@@ -91,7 +93,7 @@ export class Transaction {
     const judged = judge(authority, items, world);
     if (allOrNothing) throwFirstRefusal(judged);
 
-    const by = { actor: this.context.actor, personId: authority.type === "person" ? authority.id : null };
+    const by = { actor: this.context.actor, person: authority.type === "person" ? authority : null };
     const entries: NewEntry[] = [];
     for (const item of judged) {
       for (const each of item.accepted) entries.push(each);

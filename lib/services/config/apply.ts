@@ -12,7 +12,6 @@ import { RefusedChange, type Transaction } from "../commit/transaction";
 import type { Context } from "../context";
 import { allLockOuts, settingsChanges } from "../protection/edit";
 import { storedSecret } from "../sources/connection";
-import { requireReachOverDirectory } from "../sources/same-people";
 import * as entries from "./entries";
 import { readable } from "./readable";
 import { scheduleEntry } from "./schedule-entry";
@@ -87,7 +86,6 @@ export async function commitConfig(
   for (const [path, plan] of steps(transaction, config, { keys: context.keys, env, stored }, warnings)) {
     await located(locate, path, async () => {
       const planned = (await plan()).filter((change) => !same(change.before, change.after));
-      for (const change of planned) await requireReachOverDirectory(transaction, change);
       await transaction.commit(planned);
       changes.push(...planned.map((change) => readable(change, transaction.site)));
     });

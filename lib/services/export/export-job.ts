@@ -6,8 +6,8 @@ import type { JobRequests } from "@/lib/model/job";
 import type { UserFilter } from "@/lib/model/listing";
 import { count } from "@/lib/model/names";
 import { found } from "../commit/transaction";
-import type { Context } from "../context";
-import { readAttachment, writeAttachment } from "../jobs/attachments";
+import type { ReadContext } from "../context";
+import { readAttachment } from "../jobs/attachments";
 import type { JobKind } from "../jobs/kind";
 import { loadJob } from "../jobs/record";
 import { requireAccess } from "../permission";
@@ -18,7 +18,7 @@ const FILE = "file";
 
 /** The matching accounts in the columns that an import reads, so that importing the file changes nothing. */
 export async function* usersCsv(
-  context: Context,
+  context: ReadContext,
   filter: UserFilter,
   onRow?: (user: UserRow) => void,
 ): AsyncGenerator<string> {
@@ -46,7 +46,7 @@ export const exportJob: JobKind<JobRequests["export"]> = {
   title: ({ filter }) =>
     Object.values(filter).some(Boolean) ? "Export of the matching accounts" : "Export of all accounts",
 
-  async *plan({ context, jobId, site, summary, report }, { filter }) {
+  async *plan({ context, site, summary, report, attach }, { filter }) {
     const total = await countAccounts(context.db, userCondition(filter));
     let done = 0;
     let text = "";
@@ -54,13 +54,13 @@ export const exportJob: JobKind<JobRequests["export"]> = {
       report({ phase: "Writing", done: ++done, total, message: user.username }),
     ))
       text += piece;
-    await writeAttachment(context.db, jobId, FILE, text);
+    await attach(FILE, text);
     summary.result = { message: `Exported ${count(done, "account")}.`, file: `users-${site.now.slice(0, 10)}.csv` };
     yield [];
   },
 };
 
-export async function exportedFile(context: Context, jobId: string): Promise<{ name: string; text: string }> {
+export async function exportedFile(context: ReadContext, jobId: string): Promise<{ name: string; text: string }> {
   await requireAccess(context, ["view-console"]);
   const { summary } = await loadJob(context.db, jobId);
   return {

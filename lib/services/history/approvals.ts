@@ -24,7 +24,7 @@ export async function loadApprovals(db: Db, seqs: bigint[]): Promise<Map<number,
       JOIN audit_entry approval ON approval.kind = 'profile.approve' AND approval.outcome = 'done'
         AND approval.target_id = live.target_id AND approval.after ->> 'number' = live.after ->> 'number'
       UNION ALL
-      SELECT * FROM audit_entry WHERE target_id = e.job_id AND kind IN ('job.apply', 'job.release') AND seq <> e.seq) a
+      SELECT * FROM audit_entry WHERE target_id = e.job_id AND kind IN ('job.approve', 'job.apply', 'job.release') AND seq <> e.seq) a
     WHERE e.seq = ANY(${seqs}::bigint[]) ORDER BY a.seq`;
 
   const approvals = new Map<number, string[]>();
@@ -33,6 +33,7 @@ export async function loadApprovals(db: Db, seqs: bigint[]): Promise<Map<number,
 }
 
 function wording({ kind, actor, number, profile, comment }: Row): string {
+  if (kind === "job.approve") return `${quote(actor)} approved the job.`;
   if (kind === "job.apply") return `${quote(actor)} confirmed the preview.`;
   if (kind === "job.release") return `${quote(actor)} released the run from the guard.`;
   return `${quote(actor)} approved version ${number} of ${quote(profile)}${comment ? `: ${comment}` : "."}`;

@@ -1,5 +1,5 @@
-import { lastGrantEntries, lastPruning } from "@/lib/db/audit-read";
-import type { Db } from "@/lib/db/client";
+import { grantStretches, lastPruning } from "@/lib/db/audit-read";
+import type { ReadDb } from "@/lib/db/client";
 import { loadRoles } from "@/lib/db/load-site";
 import { allOf, isoTime, listOf, type Sql, sql } from "@/lib/db/sql";
 import { BY_PERSON } from "@/lib/model/account";
@@ -9,32 +9,31 @@ import { AUTHENTICATED_ID, isPrivileged } from "@/lib/model/role";
 import { IN_FORCE } from "../users/filter";
 
 /** Each gives a query whose columns are those of a ReportRow, in a fixed order. */
-export const REPORT_QUERIES: Record<ReportName, (db: Db, query: ReportQuery) => Promise<Sql>> = {
+export const REPORT_QUERIES: Record<ReportName, (db: ReadDb, query: ReportQuery) => Promise<Sql>> = {
   async held(db, query) {
     const at = await answerable(db, query.at, "at");
     return sql`
-      SELECT ${NAMES}, ${GROUNDS} AS grounds, ${isoTime(sql`h.at`)} AS since, h.after ->> 'expiresAt' AS until
-      FROM (${heldAt(query, at)}) h ${PRESENT_NAMES} ORDER BY ${BY_NAMES}, h.origin`;
+      SELECT ${NAMES}, ${GROUNDS} AS grounds, ${isoTime(sql`h.held_since`)} AS since, h.after ->> 'expiresAt' AS until
+      FROM (${stretchesUpTo(query, at)}) h ${PRESENT_NAMES} WHERE ${standsAt(at)} ORDER BY ${BY_NAMES}, h.origin`;
   },
 
   async difference(db, query) {
     if (!query.from) throw new Problem("invalid", "Choose the moment to compare with.", "from");
     const moments = [await answerable(db, query.from, "from"), await answerable(db, query.at, "at")];
     const [earlier = "", later = ""] = moments.sort((a, b) => Date.parse(a) - Date.parse(b));
-    const absentFrom = (others: Sql) =>
-      sql`NOT EXISTS (SELECT FROM ${others} o WHERE o.target_id = h.target_id AND o.role_id = h.role_id)`;
-    // A grant that ran out shows as its own last entry, since the revocation is written a moment after the lapse.
+    // A gain is told by the entry that opened the holding, and a loss by the stretch that lasted longest.
     return sql`
-      WITH earlier AS (${heldAt(query, earlier)}), later AS (${heldAt(query, later)}),
-        ends AS (${lastGrantEntries(sql`${about(query)} AND at <= ${later}::timestamptz`)})
+      WITH judged AS (
+        SELECT *, bool_or(${standsAt(earlier)}) OVER holder AS was_held, bool_or(${standsAt(later)}) OVER holder AS is_held
+        FROM (${stretchesUpTo(query, later)}) h WINDOW holder AS (PARTITION BY target_id, role_id))
       SELECT h.change, ${NAMES}, h.grounds, ${isoTime(sql`h.moment`)} AS at FROM (
         (SELECT DISTINCT ON (target_id, role_id) 'gained' AS change, target_id, target_name, role_id, role_name, ${GROUNDS} AS grounds, at AS moment
-          FROM later h WHERE ${absentFrom(sql`earlier`)} ORDER BY target_id, role_id, seq)
+          FROM judged h WHERE is_held AND NOT was_held AND opens_holding ORDER BY target_id, role_id, at DESC)
         UNION ALL
         (SELECT DISTINCT ON (target_id, role_id) 'lost', target_id, target_name, role_id, role_name,
-            CASE WHEN after IS NOT NULL THEN 'It lapsed.' ELSE coalesce(reason, 'Taken away by ' || actor_name || '.') END,
-            coalesce((after ->> 'expiresAt')::timestamptz, at)
-          FROM ends h WHERE NOT ${absentFrom(sql`earlier`)} AND ${absentFrom(sql`later`)} ORDER BY target_id, role_id, seq DESC)) h
+            CASE WHEN ends = (after ->> 'expiresAt')::timestamptz THEN 'It lapsed.'
+              ELSE (SELECT coalesce(reason, 'Taken away by ' || actor_name || '.') FROM audit_entry WHERE seq = h.next_seq) END, ends
+          FROM judged h WHERE was_held AND NOT is_held ORDER BY target_id, role_id, ends DESC, next_seq DESC)) h
       ${PRESENT_NAMES} ORDER BY h.change DESC, ${BY_NAMES}`;
   },
 
@@ -71,16 +70,16 @@ const GROUNDS = sql`CASE WHEN h.origin = ${BY_PERSON}
   THEN concat_ws(' ', 'Given by ' || coalesce(h.after ->> 'grantedBy', h.actor_name) || '.', h.reason)
   ELSE coalesce(h.reason, 'A profile''s row (' || (h.after ->> 'row') || ') matched “' || (h.after ->> 'matched') || '”.') END`;
 
-function heldAt(query: ReportQuery, at: string): Sql {
+const standsAt = (at: string): Sql => sql`h.at <= ${at}::timestamptz AND h.ends > ${at}::timestamptz`;
+
+function stretchesUpTo(query: ReportQuery, at: string): Sql {
   if (!query.role && !query.account) throw new Problem("invalid", "Choose a role or a person.", "role");
   if (query.role === AUTHENTICATED_ID)
     throw new Problem("invalid", "Every account holds “authenticated” for as long as it exists.", "role");
-  return sql`
-    SELECT * FROM (${lastGrantEntries(sql`${about(query)} AND at <= ${at}::timestamptz`)}) g
-    WHERE after IS NOT NULL AND coalesce((after ->> 'expiresAt')::timestamptz > ${at}::timestamptz, true)`;
+  return grantStretches(sql`${about(query)} AND at <= ${at}::timestamptz`);
 }
 
-async function answerable(db: Db, moment: string | undefined, field: string): Promise<string> {
+async function answerable(db: ReadDb, moment: string | undefined, field: string): Promise<string> {
   const at = moment ?? new Date().toISOString();
   const pruning = await lastPruning(db);
   if (!pruning || Date.parse(at) >= Date.parse(pruning.at)) return at;

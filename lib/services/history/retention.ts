@@ -1,4 +1,4 @@
-import { baselineDigest, lastGrantEntries, lastPruning, type Pruning } from "@/lib/db/audit-read";
+import { baselineDigest, grantStretches, lastPruning, type Pruning } from "@/lib/db/audit-read";
 import { isAmong, sql } from "@/lib/db/sql";
 import { Problem } from "@/lib/model/errors";
 import type { JobRequests } from "@/lib/model/job";
@@ -16,7 +16,7 @@ export const retentionJob: JobKind<JobRequests["retention"]> = {
   access: () => [],
   title: ({ before }) => `Pruning of the history before ${before.slice(0, 10)}`,
 
-  async *plan({ context, summary, report }, { before }) {
+  async perform(context, { before }, report) {
     // Pruning a broken stretch would destroy the evidence and leave a history that verifies.
     const { ok, message } = await verifyHistory(context, { report });
     if (!ok) throw new Problem("invalid", `The history is broken, so nothing was pruned. ${message}`);
@@ -27,8 +27,7 @@ export const retentionJob: JobKind<JobRequests["retention"]> = {
       report({ phase: "Pruning", done, total });
       pruned = await pruneStep(context, new Date(before));
     }
-    summary.result = { message: `Pruned ${count(done, "entry", "entries")}.` };
-    yield [];
+    return { message: `Pruned ${count(done, "entry", "entries")}.` };
   },
 };
 
@@ -42,11 +41,12 @@ function pruneStep(context: Context, before: Date): Promise<number> {
     if (!last) return 0;
 
     const touched = sql`SELECT target_id FROM audit_entry WHERE seq <= ${last.seq} AND role_id IS NOT NULL`;
+    // A grant is carried forward with the time at which its holding began, as the entries that say so are about to go.
     await db.$executeRaw`
-      WITH kept AS (SELECT * FROM (${lastGrantEntries(sql`seq <= ${last.seq} AND target_id IN (${touched})`)}) g WHERE after IS NOT NULL),
+      WITH kept AS (SELECT * FROM (${grantStretches(sql`seq <= ${last.seq} AND target_id IN (${touched})`)}) g WHERE next_seq IS NULL),
         ended AS (DELETE FROM audit_baseline WHERE target_id IN (${touched}) AND NOT ${isAmong(sql`seq`, sql`SELECT seq FROM kept`)})
       INSERT INTO audit_baseline (seq, at, actor_name, target_id, target_name, role_id, role_name, after, reason)
-      SELECT seq, at, actor_name, target_id, target_name, role_id, role_name, after, reason FROM kept WHERE seq > ${start}`;
+      SELECT seq, held_since, actor_name, target_id, target_name, role_id, role_name, after, reason FROM kept WHERE seq > ${start}`;
     await db.$executeRaw`SELECT set_config('roleward.retention', 'on', true)`;
     const pruned = await db.$executeRaw`DELETE FROM audit_entry WHERE seq <= ${last.seq}`;
 

@@ -1,11 +1,11 @@
 import { CHAIN_START, entryHash } from "@/lib/db/audit-chain";
 import { baselineDigest, type HashedEntry, lastPruning, storedEntries } from "@/lib/db/audit-read";
-import type { Db } from "@/lib/db/client";
+import type { ReadDb } from "@/lib/db/client";
 import { sql } from "@/lib/db/sql";
 import { Problem } from "@/lib/model/errors";
 import type { JobRequests } from "@/lib/model/job";
 import { count, quote } from "@/lib/model/names";
-import type { Context } from "../context";
+import type { ReadContext } from "../context";
 import type { JobKind, Step } from "../jobs/kind";
 import { requireAccess } from "../permission";
 import { type Checkpoint, readCheckpoint } from "./checkpoint";
@@ -26,7 +26,7 @@ interface Options {
 }
 
 export async function verifyHistory(
-  context: Context,
+  context: ReadContext,
   { checkpoint, report = () => {} }: Options = {},
 ): Promise<Verification> {
   await requireAccess(context, ["view-history"]);
@@ -37,7 +37,7 @@ export async function verifyHistory(
 }
 
 async function walk(
-  db: Db,
+  db: ReadDb,
   key: Buffer,
   checkpoint: Checkpoint | undefined,
   report: (step: Step) => void,
@@ -110,7 +110,7 @@ const named = ({ seq, kind, targetName, at }: HashedEntry): string =>
   `Entry ${seq} (${kind}, ${quote(targetName)}, ${at})`;
 
 /** True when one of the next entries is the one that belongs here, moved along to make room. */
-async function wasInserted(db: Db, key: Buffer, previousHash: string, seq: number): Promise<boolean> {
+async function wasInserted(db: ReadDb, key: Buffer, previousHash: string, seq: number): Promise<boolean> {
   const { value: following } = await storedEntries(db, sql`seq > ${seq}`).next();
   return (following ?? []).some((entry: HashedEntry) => entryHash(key, previousHash, { ...entry, seq }) === entry.hash);
 }

@@ -10,26 +10,28 @@ import { takesPasswords, type WritableSource, writableSources } from "@/lib/mode
 import { sourceRef } from "@/lib/model/world";
 import { recordEvent } from "../commit/transact";
 import type { Context, Dependencies } from "../context";
-import { readAttachment, writeAttachment } from "../jobs/attachments";
+import { readAttachment } from "../jobs/attachments";
 import { type StoredItem, unpackItems } from "../jobs/items";
 import type { Planning } from "../jobs/kind";
 import type { Lease } from "../jobs/lease";
 import type { Job } from "../jobs/record";
 import { loadAuthority } from "../permission";
 import type { Failure } from "../write-back/around-jobs";
+import { entryCheck } from "../write-back/entry-check";
 import { pinToAccount } from "../write-back/notices";
 import { entryIdOf, notSet, passwordRefusal, withPasswordWriter } from "../write-back/passwords";
-import { reachCheck } from "../write-back/reach";
 import type { ByLine } from "./stored-file";
 
 // A directory needs the password itself, so for a writable source it outlives the preview, encrypted, for an hour at most.
 const KEPT = "directory-passwords";
 const KEPT_MINUTES = 60;
 
-export async function keepForDirectories({ context, jobId, site }: Planning, passwords: ByLine<string>): Promise<void> {
-  if (!writableSources(site).some(takesPasswords)) return;
-  if ((await context.db.job.count({ where: { id: jobId, dryRun: true } })) > 0) return;
-  await writeAttachment(context.db, jobId, KEPT, seal(context.keys.storage, KEPT, JSON.stringify(passwords)));
+export async function keepForDirectories(
+  { context, dryRun, site, attach }: Planning,
+  passwords: ByLine<string>,
+): Promise<void> {
+  if (dryRun || !writableSources(site).some(takesPasswords)) return;
+  await attach(KEPT, seal(context.keys.storage, KEPT, JSON.stringify(passwords)));
 }
 
 export const forgetPasswords = (db: Db, jobId: string) => db.jobAttachment.deleteMany({ where: { jobId, name: KEPT } });
@@ -91,7 +93,7 @@ export async function sendImportedPasswords(context: Context, job: Job, lease: L
     let done = 0;
     await withPasswordWriter(context, source, async (writer) => {
       const actor = await loadAuthority(context, site);
-      const check = await reachCheck(context, { db, site }, source, actor.type === "person" ? [actor] : []);
+      const check = await entryCheck(context, { db, site }, source, actor.type === "person" ? [actor] : []);
       for (const row of rows) {
         lease.report({ phase: "Setting passwords", done, total: rows.length, message: row.label });
         await forgetPasswordRefusals(db, source, row.target.id);

@@ -8,12 +8,13 @@ import { nameKey } from "@/lib/model/names";
 import { takesPasswords, type WritableSource, writableSources } from "@/lib/model/outward";
 import type { AccountState } from "@/lib/model/world";
 import { decideAccess, lockReason } from "@/lib/rules/access";
+import { mayBeOutranked, withdrawnFrom } from "@/lib/rules/outward/entry-password";
 import { type ImportedPassword, ImportPlanner } from "@/lib/rules/plan-import";
 import type { JobKind, Planning } from "../jobs/kind";
 import { loadAuthority } from "../permission";
+import { entryCheck } from "../write-back/entry-check";
 import { entryIdOf, passwordDirectories, whyUnavailable, withPasswordWriter } from "../write-back/passwords";
 import { tryAtEntry } from "../write-back/prove-password";
-import { mayBeOutranked, reachCheck, withdrawnFrom } from "../write-back/reach";
 import { keepForDirectories } from "./directory-passwords";
 import { keepOnlyHashes, loadStoredFile } from "./stored-file";
 
@@ -53,7 +54,7 @@ export const importJob: JobKind<ImportRequest> = {
     }
     if (Object.keys(passwords).length === 0) return;
     await keepForDirectories(planning, passwords);
-    await keepOnlyHashes(context, jobId, hashes);
+    await keepOnlyHashes(planning, hashes);
   },
 };
 
@@ -78,7 +79,7 @@ async function passwordSettler({ context, site }: Planning) {
     const entryId = await entryIdOf(context.db, source.id, account);
     if (actor.type === "system" || entryId === null || !mayBeOutranked(actor, site)) return null;
     try {
-      const check = await reachCheck(context, { db: context.db, site }, source, [actor]);
+      const check = await entryCheck(context, { db: context.db, site }, source, [actor]);
       await withPasswordWriter(context, source, (writer) => check(writer, account, entryId));
       return null;
     } catch (error) {

@@ -1,4 +1,4 @@
-import { loadSettings } from "@/lib/db/load-site";
+import { loadSettings, loadSite } from "@/lib/db/load-site";
 import { readTable } from "@/lib/files/table/read-table";
 import { Problem } from "@/lib/model/errors";
 import type { ImportOptions, ImportRequest, ImportRow } from "@/lib/model/import";
@@ -7,7 +7,7 @@ import { quote } from "@/lib/model/names";
 import type { ProfileField } from "@/lib/model/settings";
 import type { Context } from "../context";
 import { startJob } from "../jobs/control";
-import { requireAccess } from "../permission";
+import { loadAuthority, requireAccess } from "../permission";
 import { attachmentsFor, type ByLine } from "./stored-file";
 
 async function read(context: Context, bytes: Uint8Array, encoding: string | undefined) {
@@ -84,6 +84,7 @@ export async function prepareImport(context: Context, bytes: Uint8Array, options
       : []),
   ];
   const { fileName, removeRoles, blanksClear } = options;
+  const uploader = await loadAuthority(context, await loadSite(context.db));
   const request: ImportRequest = {
     fileName,
     removeRoles,
@@ -91,6 +92,7 @@ export async function prepareImport(context: Context, bytes: Uint8Array, options
     notes,
     statusHeader: table.headers[targets.indexOf("status")] ?? "",
     hasPasswordColumn: targets.includes("password"),
+    uploader: uploader.type === "person" ? { id: uploader.id, knownTo: uploader.knownTo } : undefined,
   };
   return {
     request,

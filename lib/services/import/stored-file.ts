@@ -3,8 +3,9 @@ import { Problem } from "@/lib/model/errors";
 import type { ImportRow } from "@/lib/model/import";
 import type { ImportedPassword } from "@/lib/rules/plan-import";
 import { found } from "../commit/transaction";
-import type { Dependencies } from "../context";
-import { pack, readAttachment, writeAttachment } from "../jobs/attachments";
+import type { Dependencies, ReadContext } from "../context";
+import { pack, readAttachment } from "../jobs/attachments";
+import type { Planning } from "../jobs/kind";
 
 // The file itself is never kept. Its passwords reach the worker encrypted, and are replaced by hashes there.
 // The other cells are encrypted too, since a password can slip into the wrong column.
@@ -29,7 +30,7 @@ export interface StoredFile {
   hashes: ByLine<ImportedPassword>;
 }
 
-export async function loadStoredFile({ db, keys }: Dependencies, jobId: string): Promise<StoredFile> {
+export async function loadStoredFile({ db, keys }: ReadContext, jobId: string): Promise<StoredFile> {
   const rows: ImportRow[] = JSON.parse(
     found(unseal(keys.storage, ROWS, (await readAttachment(db, jobId, ROWS)) ?? ""), "file"),
   );
@@ -42,7 +43,7 @@ export async function loadStoredFile({ db, keys }: Dependencies, jobId: string):
   return { rows, passwords: JSON.parse(passwords ?? "{}"), hashes: JSON.parse(hashes ?? "{}") };
 }
 
-export async function keepOnlyHashes({ db }: Dependencies, jobId: string, hashes: StoredFile["hashes"]): Promise<void> {
-  await writeAttachment(db, jobId, HASHES, JSON.stringify(hashes));
-  await db.jobAttachment.deleteMany({ where: { jobId, name: SEALED_PASSWORDS } });
+export async function keepOnlyHashes({ attach }: Planning, hashes: StoredFile["hashes"]): Promise<void> {
+  await attach(HASHES, JSON.stringify(hashes));
+  await attach(SEALED_PASSWORDS, null);
 }

@@ -1,16 +1,18 @@
 import { promisify } from "node:util";
 import { gunzip, gzip } from "node:zlib";
-import type { Db } from "@/lib/db/client";
+import type { Db, ReadDb } from "@/lib/db/client";
 
 export const pack = async (text: string): Promise<Uint8Array<ArrayBuffer>> =>
   new Uint8Array(await promisify(gzip)(text, { level: 1 }));
 
-export async function readAttachment(db: Db, jobId: string, name: string): Promise<string | null> {
+export async function readAttachment(db: ReadDb, jobId: string, name: string): Promise<string | null> {
   const row = await db.jobAttachment.findUnique({ where: { jobId_name: { jobId, name } } });
   return row && (await promisify(gunzip)(row.content)).toString("utf8");
 }
 
-export async function writeAttachment(db: Db, jobId: string, name: string, text: string): Promise<void> {
+/** Null removes it. */
+export async function writeAttachment(db: Db, jobId: string, name: string, text: string | null): Promise<void> {
+  if (text === null) return void (await db.jobAttachment.deleteMany({ where: { jobId, name } }));
   const content = await pack(text);
   await db.jobAttachment.upsert({
     where: { jobId_name: { jobId, name } },

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { log } from "@/lib/config/log";
 import { newId } from "@/lib/crypto/tokens";
 import { jsonValue } from "@/lib/db/sql";
+import { actorId } from "@/lib/model/actor";
 import { Problem } from "@/lib/model/errors";
 import {
   isRunning,
@@ -12,7 +13,9 @@ import {
   type UndoRequest,
   WAITING_STATES,
 } from "@/lib/model/job";
+import type { Access } from "@/lib/model/permissions";
 import { enqueueJob } from "@/lib/queue/enqueue";
+import { whyNotApprove } from "@/lib/rules/review";
 import { transact } from "../commit/transact";
 import type { Transaction } from "../commit/transaction";
 import type { Context, Dependencies } from "../context";
@@ -22,7 +25,7 @@ import { kindOf } from "./kinds";
 import type { LeaseOptions } from "./lease";
 import { type Job, loadJob, recordJobEvent } from "./record";
 import { howFar, runJob } from "./run-job";
-import { beginApplying, guardJob } from "./transitions";
+import { awaitsApproval, recordRelease } from "./transitions";
 
 export interface StartOptions {
   /** Apply without waiting for anyone to read the preview. The guard still holds it. */
@@ -111,7 +114,7 @@ export function confirmJob(context: Context, { id, release }: { id: string; rele
       throw new Problem("forbidden", "The guard holds this run. Release or discard it.");
     if (job.state === "held") await requireAccess({ db: transaction.db, actor: context.actor }, ["administer-sources"]);
     checkBasis(job, transaction.site);
-    if (await holdIfNowUnsafe(transaction, context, job)) return;
+    if (awaitsApproval(job, transaction.site)) await approve(transaction, context, job);
     await makeWay(transaction, job.sourceId);
     const confirmed = {
       state: "applying",
@@ -122,23 +125,27 @@ export function confirmJob(context: Context, { id, release }: { id: string; rele
     } as const;
     const fresh = { actor: jsonValue(context.actor), progress: jsonValue({ ...WAITING, total: job.summary.items }) };
     await transaction.db.job.update({ where: { id }, data: { ...confirmed, ...fresh, heartbeatAt: new Date() } });
-    await beginApplying(transaction.db, context, { ...job, ...confirmed });
+    await recordRelease(transaction.db, context, job);
     await recordJobEvent(transaction.db, context, job, "job.apply");
     if (!inline) await enqueueJob(transaction.db, id);
   });
 }
 
-/** Other changes may have made a preview's removals graver than when it was read. */
-async function holdIfNowUnsafe({ db, site }: Transaction, context: Context, job: Job): Promise<boolean> {
-  if (job.summary.holds.length > 0) return false;
-  const holds = await guardJob(db, job, job.summary, site);
-  if (holds.length === 0) return false;
-  await db.job.update({
-    where: { id: job.id },
-    data: { state: "held", summary: jsonValue({ ...job.summary, holds }) },
+/** Gives the second person's word for a job that the site's review applies to. It applies nothing. */
+export function approveJob(context: Context, { id }: { id: string }): Promise<void> {
+  return transact(context, ["review-mappings"], async (transaction) => {
+    const job = await loadJob(transaction.db, id);
+    if (!WAITING_STATES.includes(job.state)) throw wrongState(job);
+    if (!awaitsApproval(job, transaction.site)) throw new Problem("stale", "This job is not waiting for an approval.");
+    await approve(transaction, context, job);
   });
-  await recordJobEvent(db, context, job, "job.hold", { reason: holds.join(" ") });
-  return true;
+}
+
+async function approve({ db, authority }: Transaction, context: Context, job: Job): Promise<void> {
+  const why = authority.type === "person" ? whyNotApprove(authority, actorId(job.actor)) : "Only a person approves.";
+  if (why) throw new Problem("forbidden", why);
+  await db.job.update({ where: { id: job.id }, data: { approvedBy: context.actor.name } });
+  await recordJobEvent(db, context, job, "job.approve");
 }
 
 const WAITING = { phase: "Applying", done: 0, message: "Waiting for a worker", perSecond: null, secondsLeft: null };
@@ -180,6 +187,7 @@ export function undoJobById(context: Context, { id }: { id: string }, options: S
     if (isRunning(job.state)) throw wrongState(job);
     if (job.summary.applied === 0)
       throw new Problem("invalid", "This job applied nothing, so there is nothing to undo.");
+    if (kindOf(job).isDeletion) throw new Problem("invalid", "A deletion cannot be undone.");
     return undoRequestFor(job);
   }).then((request) => startJob(context, "undo", request, options));
 }
@@ -191,6 +199,24 @@ function undoRequestFor(job: Job): UndoRequest {
   return bySource
     ? { ...request, access: ["administer-sources"], sourceId: bySource }
     : { ...request, access: kind.access(job.request) };
+}
+
+/**
+ * Deletes a profile or a source. `check` refuses what is bound to fail before a job is made for it.
+ * Gives the job, which is done unless it waits for the guard or for a second person.
+ */
+export async function runDeletion<Name extends "profile-delete" | "source-delete">(
+  context: Context,
+  name: Name,
+  access: Access,
+  check: (transaction: Transaction) => Promise<JobRequests[Name]>,
+): Promise<string> {
+  const id = await transact(context, access, async (transaction) =>
+    startJobIn(transaction, context, name, await check(transaction), { confirmed: true, inline: true }),
+  );
+  const { state, error } = await driveJob(context, id);
+  if (state === "failed") throw new Problem("conflict", error ?? "The deletion failed.");
+  return id;
 }
 
 /** Sees a job through in this process, or waits while another does, until it ends or needs a person. */

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { campusProfile, crowd, newCampus } from "@/e2e/fixtures/campus";
 import { groupDn } from "@/e2e/servers/openldap";
-import { revokeRole } from "../users/edit";
+import { cancelAccount, revokeRole } from "../users/edit";
 import { confirmJob, driveJob, stopJob } from "./control";
 
 async function campusOf(size, editors, more = {}) {
@@ -136,4 +136,83 @@ test("a sign-in past the limit goes without the role, and leaves the grant for r
   await expect(campus.confirm({ id })).rejects.toThrow("Release or discard");
   await campus.confirm({ id }, true);
   expect(await campus.holders("reader")).toEqual(["p2", "p3", "p4"]);
+});
+
+async function mirelaIsRegistrar() {
+  const profiles = [campusProfile({ rows: [{ equals: "registry", role: "registrar" }] })];
+  const roles = [{ name: "registrar", markedPrivileged: true }];
+  const campus = await newCampus({ people: ["mirela", "otto"], groups: { registry: ["mirela"] }, roles, profiles });
+  await campus.sync();
+  return campus;
+}
+const LAST_REGISTRAR = ["It would take the last granted holder from the privileged role “registrar”."];
+
+test("a blocked account is no successor to the last holder", async () => {
+  const campus = await mirelaIsRegistrar();
+  await cancelAccount(campus.root, { id: (await campus.account("otto")).id, method: "block" });
+  await campus.ldap.members("registry", ["otto"]);
+  await expectHeld(campus, LAST_REGISTRAR);
+});
+
+test("nor is a holder by hand whom the same run blocks, or whose grant has lapsed", async () => {
+  const campus = await mirelaIsRegistrar();
+  await campus.grant("otto", "registrar");
+  await campus.ldap.members("registry", []);
+  await campus.db.grant.updateMany({
+    where: { grantedBy: "admin", role: { name: "registrar" } },
+    data: { expiresAt: new Date(0) },
+  });
+  await expectHeld(campus, LAST_REGISTRAR);
+  await campus.grant("otto", "registrar");
+  await campus.ldap.remove("otto");
+  await expectHeld(campus, LAST_REGISTRAR);
+});
+
+test.each(["signs in", "does not sign in"])(
+  "a release spares someone who is back in the group and %s",
+  async (then) => {
+    const campus = await campusOf(60, 60, { groups: { editors: crowd(60), choir: [] } });
+    await campus.drop(58);
+    const held = await campus.sync();
+    await campus.ldap.members("editors", ["p0", "p58"]);
+    await campus.ldap.members("choir", ["p1"]);
+    if (then === "signs in") await campus.signIn("p0");
+
+    const job = await campus.confirm(held, true);
+    expect(await campus.problems(job)).toEqual(["p0: This has changed since the preview, here or in the source."]);
+    // The loss of p59 was never shown. That of p1 is still right, though more has changed.
+    expect(await campus.holders("editor")).toEqual(["p0", "p58", "p59"]);
+    const next = await campus.sync({ dryRun: true });
+    expect(next.summary.counts).toEqual({ "grant.remove": 1, "identity.update": 1 });
+  },
+);
+
+test("a release applies nothing while the source is down, and is held again if it answers with nobody", async () => {
+  const campus = await campusOf(12, 12);
+  await campus.ldap.remove(...crowd(10));
+  const first = await campus.sync();
+  await campus.ldap.remove("p10", "p11");
+  const again = await campus.confirm(first, true);
+  expect(again.state).toBe("held");
+  expect(again.summary.holds).toContain("The source returned nobody, though it has 12 accounts here.");
+  await campus.directory.stop();
+  expect(await campus.confirm(again, true)).toMatchObject({ state: "failed", cursor: 0 });
+  expect(await campus.holders("editor")).toHaveLength(12);
+});
+
+test("a preview is held when the successor that it showed is no longer one", async () => {
+  const campus = await mirelaIsRegistrar();
+  await campus.ldap.members("registry", ["otto"]);
+  const preview = await campus.sync({ confirmed: false });
+  await campus.ldap.members("registry", []);
+  expect(await campus.confirm(preview)).toMatchObject({ state: "held", summary: { holds: LAST_REGISTRAR } });
+  expect(await campus.holders("registrar")).toEqual(["mirela"]);
+});
+
+test("a preview does not give a privileged role to someone who has left its group since", async () => {
+  const campus = await mirelaIsRegistrar();
+  await campus.ldap.members("registry", ["mirela", "otto"]);
+  const preview = await campus.sync({ confirmed: false });
+  await campus.ldap.members("registry", ["mirela"]);
+  expect((await campus.confirm(preview)).summary).toMatchObject({ applied: 0, skipped: 1 });
 });

@@ -1,36 +1,37 @@
 import type { Db } from "@/lib/db/client";
+import { countGroups } from "@/lib/db/load-groups";
 import { jsonValue, listOf } from "@/lib/db/sql";
-import type { Removals } from "@/lib/model/job";
+import type { Hold, JobSummary, Removals } from "@/lib/model/job";
 import type { Site } from "@/lib/model/world";
-import { type GuardFacts, guardHolds, removesAnything } from "@/lib/rules/guard";
+import { guardHolds, removesAnything } from "@/lib/rules/guard";
 import { profilesOf } from "@/lib/rules/judge/sources";
+import { IN_FORCE } from "../users/filter";
 
-interface Plan extends Pick<GuardFacts, "planned" | "gainedRoleIds"> {
-  read?: { people: number; groups: number } | undefined;
-}
+type Plan = Pick<JobSummary, "removals" | "read">;
 
 /** Why this plan must wait for a person, given what the source has now and lost lately. */
-export async function checkGuard(db: Db, site: Site, sourceId: string, plan: Plan): Promise<string[]> {
+export async function checkGuard(db: Db, site: Site, sourceId: string, plan: Plan): Promise<Hold[]> {
   const empty = plan.read?.people === 0 || plan.read?.groups === 0;
-  if (!removesAnything(plan.planned) && !empty) return [];
+  if (!removesAnything(plan.removals) && !empty) return [];
   const since = new Date(Date.parse(site.now) - site.settings.guard.windowHours * 3_600_000);
   const recent = await db.removal.findMany({ where: { sourceId, at: { gt: since } } });
-  const read = plan.read && { ...plan.read, groupsBefore: await db.sourceGroup.count({ where: { sourceId } }) };
+  const read = plan.read && { ...plan.read, groupsBefore: await countGroups(db, sourceId) };
   const tallies = recent.map((row) => row.tally as unknown as Removals);
   const present = await countPresent(db, site, sourceId, plan, tallies);
-  return guardHolds({ ...plan, read, present, recent: tallies }, site);
+  return guardHolds({ planned: plan.removals, read, present, recent: tallies }, site);
 }
 
 async function countPresent(db: Db, site: Site, sourceId: string, plan: Plan, recent: Removals[]): Promise<Removals> {
   const holders = await db.$queryRaw<{ id: string; holders: number }[]>`
     SELECT g.role_id::text AS id, count(DISTINCT g.account_id)::int AS holders
     FROM role_grant g JOIN account a ON a.id = g.account_id
-    WHERE g.role_id IN ${listOf(Object.keys(plan.planned.holders), "uuid")} AND a.status = 'active' AND NOT a.is_root
+    WHERE g.role_id IN ${listOf(Object.keys(plan.removals.holders), "uuid")} AND a.status = 'active' AND NOT a.is_root
+      AND ${IN_FORCE}
     GROUP BY g.role_id`;
   // Counting a whole source is slow enough to feel at sign-in, and below the minimum the count cannot matter.
   const matters = (key: "accounts" | "entries" | "grants") =>
-    plan.planned[key] > 0 &&
-    [plan.planned, ...recent].reduce((sum, each) => sum + each[key], 0) >= site.settings.guard.minimum;
+    plan.removals[key] > 0 &&
+    [plan.removals, ...recent].reduce((sum, each) => sum + each[key], 0) >= site.settings.guard.minimum;
   const origins = profilesOf(sourceId, site).map((profile) => profile.id);
   const listed = { sourceId, state: { not: "gone" } };
   return {

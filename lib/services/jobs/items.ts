@@ -1,5 +1,4 @@
-import type { Pool } from "pg";
-import type { Db } from "@/lib/db/client";
+import type { Db, ReadDb, Reader } from "@/lib/db/client";
 import { CopyRows, copyInto, copyRows } from "@/lib/db/copy";
 import { toJson } from "@/lib/db/sql";
 import type { Change } from "@/lib/model/change";
@@ -66,7 +65,7 @@ export class ItemWriter {
   }
 }
 
-async function loadPatterns(db: Db, jobId: string): Promise<Pattern[]> {
+async function loadPatterns(db: ReadDb, jobId: string): Promise<Pattern[]> {
   const [row] = await db.$queryRaw<{ patterns: string | null }[]>`
     SELECT json_agg(change ORDER BY number)::text AS patterns FROM job_pattern WHERE job_id = ${jobId}::uuid`;
   return JSON.parse(row?.patterns ?? "[]");
@@ -86,7 +85,7 @@ export async function unpackItems<Row extends { changes: unknown }>(
  * Gives the function that fetches a planned job's items by position. That in turn gives the function that decodes
  * them, so that the caller can choose a moment when it would be waiting anyway.
  */
-export async function itemFetcher({ db, pool }: { db: Db; pool: Pool }, jobId: string) {
+export async function itemFetcher({ db, pool }: Reader, jobId: string) {
   const patterns = await loadPatterns(db, jobId);
   return async (after: number, upTo: number): Promise<() => StoredItem[]> => {
     const { rows } = await pool.query<Omit<StoredItem, "changes"> & { packed: string }>(

@@ -4,7 +4,9 @@ import { exportJob } from "../export/export-job";
 import { retentionJob } from "../history/retention";
 import { verifyJob } from "../history/verify";
 import { importJob } from "../import/import-job";
+import { profileDeleteJob } from "../profiles/delete-job";
 import { linkConflictsJob } from "../sources/conflicts-job";
+import { sourceDeleteJob } from "../sources/delete-job";
 import { profileRunJob } from "../sync/profile-run-job";
 import { syncJob } from "../sync/sync-job";
 import { undoJob } from "../undo/undo-job";
@@ -14,6 +16,8 @@ import type { JobKind } from "./kind";
 const KINDS: { [Name in JobKindName]: JobKind<JobRequests[Name]> } = {
   sync: syncJob,
   "profile-run": profileRunJob,
+  "profile-delete": profileDeleteJob,
+  "source-delete": sourceDeleteJob,
   "link-conflicts": linkConflictsJob,
   "directory-export": directoryExportJob,
   bulk: bulkJob,

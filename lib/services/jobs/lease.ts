@@ -20,6 +20,8 @@ export interface LeaseOptions {
   onProgress?: ((progress: Progress) => void) | undefined;
   /** Aborted when the process is shutting down. */
   signal?: AbortSignal | undefined;
+  /** Items to a transaction, if not the usual number. */
+  chunk?: number | undefined;
 }
 
 /** The right to work on one job. Every write names it, so a run that was taken for dead can do no harm. */
@@ -34,7 +36,7 @@ export class Lease {
     private readonly db: Db,
     readonly jobId: string,
     readonly token: string,
-    private readonly options: LeaseOptions,
+    readonly options: LeaseOptions,
   ) {}
 
   static async take(db: Db, jobId: string, options: LeaseOptions): Promise<Lease | null> {

@@ -1,8 +1,9 @@
 import type { z } from "zod";
 import type { Prisma } from "@/lib/db/client";
+import { loadSite } from "@/lib/db/load-site";
 import { pageOfKeys } from "@/lib/db/page-of-keys";
 import { allOf, containing, literally, sql } from "@/lib/db/sql";
-import type { Channel } from "@/lib/model/actor";
+import { actorId, type Channel } from "@/lib/model/actor";
 import { type ShownChange, show } from "@/lib/model/change";
 import {
   type ItemOutcome,
@@ -13,15 +14,18 @@ import {
   type jobQuerySchema,
   type Progress,
   RUNNING_STATES,
+  WAITING_STATES,
 } from "@/lib/model/job";
 import { type Page, paged } from "@/lib/model/listing";
 import { grantsAccess } from "@/lib/rules/holdings";
+import { whyNotApprove } from "@/lib/rules/review";
 import { found } from "../commit/transaction";
 import type { Context } from "../context";
-import { requireAccess } from "../permission";
+import { loadPerson, requireAccess } from "../permission";
 import { unpackItems } from "./items";
 import { kindOf } from "./kinds";
 import { asJob, loadJob } from "./record";
+import { awaitsApproval } from "./transitions";
 
 export interface JobView {
   id: string;
@@ -74,15 +78,26 @@ export async function listRunningJobs(context: Context): Promise<JobView[]> {
   return rows.map(jobView);
 }
 
-export async function getJob(context: Context, id: string): Promise<JobView & { mayControl: boolean }> {
+export interface JobDetail extends JobView {
+  mayControl: boolean;
+  isDeletion: boolean;
+  approvedBy: string | null;
+  /** Set while it waits for a second person. */
+  review: { mayApprove: boolean } | null;
+}
+
+export async function getJob(context: Context, id: string): Promise<JobDetail> {
   const permissions = await requireAccess(context, ["view-console"]);
-  const job = found(await context.db.job.findUnique({ where: { id } }), "job");
+  const row = found(await context.db.job.findUnique({ where: { id } }), "job");
+  const [job, kind] = [asJob(row), kindOf(row)];
+  const site = kind.needsReview && WAITING_STATES.includes(job.state) ? await loadSite(context.db) : null;
+  const reviewer = site && awaitsApproval(job, site) ? await loadPerson(context, site) : null;
   return {
-    ...jobView(job),
-    mayControl: grantsAccess(
-      permissions,
-      job.state === "held" ? ["administer-sources"] : kindOf(job).access(job.request),
-    ),
+    ...jobView(row),
+    mayControl: grantsAccess(permissions, job.state === "held" ? ["administer-sources"] : kind.access(job.request)),
+    isDeletion: kind.isDeletion ?? false,
+    approvedBy: job.approvedBy,
+    review: reviewer && { mayApprove: whyNotApprove(reviewer, actorId(job.actor)) === null },
   };
 }
 

@@ -2,11 +2,14 @@ import { setImmediate } from "node:timers/promises";
 import { inTransaction } from "@/lib/db/client";
 import { loadSite } from "@/lib/db/load-site";
 import type { Item } from "@/lib/model/change";
+import { Problem } from "@/lib/model/errors";
 import type { JobSummary } from "@/lib/model/job";
-import type { World } from "@/lib/model/world";
-import type { Context } from "../context";
+import type { Site, World } from "@/lib/model/world";
+import { type Context, readOnly } from "../context";
 import { loadAuthority, requireAccess } from "../permission";
-import { ItemWriter } from "./items";
+import { writeAttachment } from "./attachments";
+import { type ItemRow, ItemWriter } from "./items";
+import type { Planning } from "./kind";
 import { kindOf } from "./kinds";
 import type { Lease } from "./lease";
 import { Preview } from "./preview";
@@ -15,19 +18,46 @@ import type { Job } from "./record";
 const WARNING_LIMIT = 200;
 const ITEMS_A_STORE = 2000;
 
+/** Readies a job's plan, on connections that cannot write. Nothing is worked out until `batches` is read. */
+export async function openPlan(context: Context, job: Job, lease: Lease) {
+  const kind = kindOf(job);
+  const reading = readOnly(context);
+  await requireAccess(reading, kind.access(job.request));
+  const site = await loadSite(reading.db);
+  const actor = await loadAuthority(reading, site);
+  const preview = new Preview(reading.db, site, kind.authority?.(job.request, site, actor) ?? actor);
+  const { summary } = preview;
+  const planning: Planning = {
+    ...{ context: reading, jobId: job.id, dryRun: job.dryRun, site, summary },
+    report: (step) => lease.report(step),
+    warn(message) {
+      const listed = message in summary.warnings || Object.keys(summary.warnings).length < WARNING_LIMIT;
+      const key = listed ? message : "Further warnings, not listed.";
+      summary.warnings[key] = (summary.warnings[key] ?? 0) + 1;
+    },
+    attach: (name, text) =>
+      inTransaction(context.db, async (db) => {
+        await writeAttachment(db, job.id, name, text);
+        await lease.write(db, { cursor: 0 });
+      }),
+  };
+  return { site, preview, batches: kind.plan?.(planning, job.request) ?? [] };
+}
+
+/** One account that is protected or out of reach stops all of a deletion. */
+export function requireWholeDeletion(job: Job, rows: readonly ItemRow[]): void {
+  const cause = kindOf(job).isDeletion && rows.find((row) => row.cause)?.cause;
+  if (cause) throw new Problem("forbidden", cause);
+}
+
 /** Works out a job's changes, has the rule engine judge them, and stores them as the preview. Nothing is applied. */
 export async function planJob(
   context: Context,
   job: Job,
   lease: Lease,
-): Promise<{ summary: JobSummary; basis: string | null }> {
-  const kind = kindOf(job);
-  await requireAccess(context, kind.access(job.request));
-  const site = await loadSite(context.db);
-  const actor = await loadAuthority(context, site);
-  const preview = new Preview(context.db, site, kind.authority?.(job.request, site, actor) ?? actor);
-  const basis = kind.basis?.(job.request, site) ?? null;
-  const { summary } = preview;
+): Promise<{ summary: JobSummary; basis: string | null; site: Site }> {
+  const { site, preview, batches } = await openPlan(context, job, lease);
+  const basis = kindOf(job).basis?.(job.request, site) ?? null;
   const retried = await labelsToRetry(context, job);
 
   const writer = new ItemWriter(job.id);
@@ -36,19 +66,15 @@ export async function planJob(
     await writer.clear(db);
   });
 
-  const warn = (message: string) => {
-    const listed = message in summary.warnings || Object.keys(summary.warnings).length < WARNING_LIMIT;
-    const key = listed ? message : "Further warnings, not listed.";
-    summary.warnings[key] = (summary.warnings[key] ?? 0) + 1;
-  };
-  const planning = { context, jobId: job.id, site, summary, warn, report: lease.report.bind(lease) };
   const wanted = (item: Item) => !retried || retried.has(item.label) || item.changes[0]?.kind === "role.create";
 
   // While one batch is being worked out, the database loads the facts for the one before, and stores earlier ones.
   let loaded: { items: Item[]; world: Promise<World> } | undefined;
   let storing = Promise.resolve();
   async function settle(storeFrom: number): Promise<void> {
-    if (loaded) writer.add(preview.add(loaded.items, await loaded.world));
+    const rows = loaded ? preview.add(loaded.items, await loaded.world) : [];
+    requireWholeDeletion(job, rows);
+    writer.add(rows);
     if (writer.waiting < storeFrom) return;
     const store = writer.takeWaiting();
     await storing;
@@ -59,7 +85,7 @@ export async function planJob(
     storing.catch(() => {});
   }
   try {
-    for await (const batch of kind.plan(planning, job.request)) {
+    for await (const batch of batches) {
       const items = batch.filter((item) => (item.changes.length > 0 || item.refused) && wanted(item));
       await settle(ITEMS_A_STORE);
       loaded = items.length > 0 ? { items, world: preview.load(items) } : undefined;
@@ -71,7 +97,7 @@ export async function planJob(
   } finally {
     await storing;
   }
-  return { summary, basis };
+  return { summary: preview.summary, basis, site };
 }
 
 async function labelsToRetry({ db }: Context, job: Job): Promise<Set<string> | null> {

@@ -1,8 +1,8 @@
-import type { Db } from "@/lib/db/client";
+import type { ReadDb } from "@/lib/db/client";
 import { loadWorld } from "@/lib/db/load-world";
 import type { Change, Item } from "@/lib/model/change";
 import { emptySummary, type ItemOutcome } from "@/lib/model/job";
-import type { Authority, Site, World } from "@/lib/model/world";
+import { type Authority, copyOfSite, type Site, type World } from "@/lib/model/world";
 import { tallyRemovals } from "@/lib/rules/guard";
 import { acceptedChanges, type Judged, judge } from "@/lib/rules/judge/judge";
 import type { ItemRow } from "./items";
@@ -16,11 +16,11 @@ export class Preview {
   private readonly dependantsGone = new Map<string, number>();
 
   constructor(
-    private readonly db: Db,
+    private readonly db: ReadDb,
     site: Site,
     private readonly authority: Authority,
   ) {
-    this.site = { ...site, roles: new Map(site.roles) };
+    this.site = copyOfSite(site);
   }
 
   load(items: readonly Item[]): Promise<World> {
@@ -35,11 +35,9 @@ export class Preview {
     }
     for (const [id, amount] of world.dependants) world.dependants.set(id, amount - (this.dependantsGone.get(id) ?? 0));
 
-    const before = new Map(world.accounts);
     const judged = judge(this.authority, items, world);
-    const accepted = acceptedChanges(judged);
-    tallyRemovals(this.summary.removals, accepted, before, world.accounts);
-    for (const change of accepted) this.count(change);
+    tallyRemovals(this.summary.removals, judged, world);
+    for (const change of acceptedChanges(judged)) this.count(change);
     const rows: ItemRow[] = [];
     for (const item of judged) this.addRows(item, rows);
     return rows;
@@ -49,13 +47,17 @@ export class Preview {
     const { summary } = this;
     summary.changes++;
     summary.counts[change.kind] = (summary.counts[change.kind] ?? 0) + 1;
+    if (change.kind === "identity.unlink") this.countGone(change.source.id);
     if (change.kind !== "grant.add" && change.kind !== "grant.remove") return;
     const role = summary.roles[change.role.id] ?? { name: change.role.name, gained: 0, lost: 0 };
     role[change.kind === "grant.add" ? "gained" : "lost"]++;
     summary.roles[change.role.id] = role;
     if (change.kind === "grant.add") return;
-    for (const id of [change.role.id, change.before.origin])
-      this.dependantsGone.set(id, (this.dependantsGone.get(id) ?? 0) + 1);
+    for (const id of [change.role.id, change.before.origin]) this.countGone(id);
+  }
+
+  private countGone(id: string): void {
+    this.dependantsGone.set(id, (this.dependantsGone.get(id) ?? 0) + 1);
   }
 
   private addRows({ label, accepted, refused }: Judged, rows: ItemRow[]): void {
@@ -71,7 +73,7 @@ export class Preview {
 }
 
 /** A role's tag may come twice, which does no harm. */
-function tagsOf(changes: readonly Change[]): string[] {
+export function tagsOf(changes: readonly Change[]): string[] {
   const kinds: string[] = [];
   const roles: string[] = [];
   for (const change of changes) {

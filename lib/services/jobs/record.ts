@@ -1,4 +1,4 @@
-import type { Db, Prisma } from "@/lib/db/client";
+import type { Db, Prisma, ReadDb } from "@/lib/db/client";
 import type { Actor } from "@/lib/model/actor";
 import type { EventKind } from "@/lib/model/change";
 import { emptySummary, type JobState, type JobSummary, type Progress } from "@/lib/model/job";
@@ -17,7 +17,7 @@ export interface Job extends Omit<Prisma.JobModel, "state" | "actor" | "summary"
 export const asJob = (row: Prisma.JobModel): Job =>
   ({ ...row, summary: row.summary ?? emptySummary() }) as unknown as Job;
 
-export const loadJob = async (db: Db, id: string): Promise<Job> =>
+export const loadJob = async (db: ReadDb, id: string): Promise<Job> =>
   asJob(found(await db.job.findUnique({ where: { id } }), "job"));
 
 /** Records a step in a job's life. The caller holds the write lock. */

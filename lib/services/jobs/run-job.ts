@@ -1,15 +1,18 @@
 import { log } from "@/lib/config/log";
 import { jsonValue } from "@/lib/db/sql";
 import { isProblem } from "@/lib/model/errors";
+import { addHolds } from "@/lib/model/job";
 import { count, storable } from "@/lib/model/names";
 import { withWriteLock } from "../commit/transact";
 import type { Context, Dependencies } from "../context";
 import { sendAfterJob, sendBeforeJob } from "../write-back/around-jobs";
 import { applyJob } from "./apply-job";
+import { kindOf } from "./kinds";
 import { Interrupted, Lease, type LeaseOptions } from "./lease";
 import { planJob } from "./plan-job";
+import { needsRecheck, recheckJob } from "./recheck-job";
 import { type Job, loadJob, recordJobEvent } from "./record";
-import { beginApplying, discardOlder, guardJob } from "./transitions";
+import { awaitsApproval, discardOlder, guardJob, recordRelease } from "./transitions";
 
 /** Seconds to wait before each further attempt. */
 const UNREACHABLE_BACK_OFF = [30, 120, 480];
@@ -29,8 +32,13 @@ export async function runJob(dependencies: Dependencies, jobId: string, options:
       if (job.attempts > ATTEMPT_LIMIT)
         throw new Error(`The process running it stopped ${ATTEMPT_LIMIT} times in a row.`);
       if (job.state === "planning") await preview(context, job, lease);
+      else if (await needsRecheck(context, job)) {
+        await sendBeforeJob(context, job, lease);
+        await recheckJob(context, job, lease);
+      }
       if (job.state !== "applying") return;
       await applyJob(context, job, lease);
+      job.summary.result ??= await kindOf(job).perform?.(context, job.request, (step) => lease.report(step));
       await sendAfterJob(context, job, lease);
       await end(context, job, lease, "done");
     } catch (error) {
@@ -43,15 +51,16 @@ export async function runJob(dependencies: Dependencies, jobId: string, options:
 
 async function preview(context: Context, job: Job, lease: Lease): Promise<void> {
   await sendBeforeJob(context, job, lease);
-  const { summary, basis } = await planJob(context, job, lease);
-  summary.holds.push(...(await guardJob(context.db, job, summary)));
+  const { summary, basis, site } = await planJob(context, job, lease);
+  const planned = { ...job, summary };
+  addHolds(summary, await guardJob(context.db, job, summary, site));
   const held = summary.holds.length > 0 && !job.released;
   // With nothing to apply there is nothing to confirm.
-  const goesOn = job.confirmed || (summary.items === 0 && summary.holds.length === 0 && !job.dryRun);
+  const confirmed = job.confirmed || (summary.items === 0 && summary.holds.length === 0 && !job.dryRun);
+  const goesOn = confirmed && !awaitsApproval(planned, site);
   const state = job.dryRun ? "discarded" : held ? "held" : goesOn ? "applying" : "ready";
 
   await withWriteLock(context, async (db) => {
-    const planned = { ...job, summary };
     const dryRun = job.dryRun ? { error: "A dry run: nothing was applied.", finishedAt: new Date() } : { error: null };
     await lease.write(db, {
       state,
@@ -60,7 +69,7 @@ async function preview(context: Context, job: Job, lease: Lease): Promise<void> 
       lease: state === "applying" ? lease.token : null,
       ...dryRun,
     });
-    if (state === "applying") await beginApplying(db, context, planned);
+    if (state === "applying") await recordRelease(db, context, planned);
     if (state !== "held") return;
     await discardOlder(db, job, ["held"]);
     await recordJobEvent(db, context, job, "job.hold", { reason: summary.holds.join(" ") });
@@ -70,7 +79,14 @@ async function preview(context: Context, job: Job, lease: Lease): Promise<void> 
 
 async function end(context: Context, job: Job, lease: Lease, state: "done" | "failed", error?: string) {
   await withWriteLock(context, async (db) => {
-    await lease.write(db, { state, error: error ? storable(error) : null, lease: null, finishedAt: new Date() });
+    const summary = state === "done" ? jsonValue(job.summary) : undefined;
+    await lease.write(db, {
+      state,
+      summary,
+      error: error ? storable(error) : null,
+      lease: null,
+      finishedAt: new Date(),
+    });
     const { applied, refused, skipped } = job.summary;
     const kind = state === "done" ? "job.finish" : "job.fail";
     await recordJobEvent(db, context, job, kind, {

@@ -1,35 +1,36 @@
 import type { Db } from "@/lib/db/client";
-import { loadSite } from "@/lib/db/load-site";
-import { type JobRequests, type JobSummary, WAITING_STATES } from "@/lib/model/job";
+import { Problem } from "@/lib/model/errors";
+import { type Hold, type JobRequests, type JobSummary, WAITING_STATES } from "@/lib/model/job";
 import type { Site } from "@/lib/model/world";
+import type { Transaction } from "../commit/transaction";
 import type { Context } from "../context";
-import { checkGuard, rememberRemovals } from "./guard";
+import { checkGuard } from "./guard";
 import { kindOf } from "./kinds";
 import { type Job, recordJobEvent } from "./record";
 
-/** Why the guard holds a job with this plan, if it watches jobs of its kind. Only then is a missing `site` loaded. */
-export async function guardJob(
-  db: Db,
-  job: Job,
-  { roles, removals, read }: JobSummary,
-  site?: Site,
-): Promise<string[]> {
-  if (!job.sourceId || !kindOf(job).guarded) return [];
-  const gainedRoleIds = new Set(Object.keys(roles).filter((id) => roles[id]?.gained));
-  return checkGuard(db, site ?? (await loadSite(db)), job.sourceId, { planned: removals, gainedRoleIds, read });
+/** Why the guard holds a job with this plan, if it watches jobs of its kind. */
+export const guardJob = async (db: Db, job: Job, summary: JobSummary, site: Site): Promise<Hold[]> =>
+  job.sourceId && kindOf(job).guarded ? checkGuard(db, site, job.sourceId, summary) : [];
+
+export const awaitsApproval = (job: Job, site: Site): boolean =>
+  job.approvedBy === null && (kindOf(job).needsReview?.(site, job.summary) ?? false);
+
+export async function recordRelease(db: Db, context: Context, job: Job): Promise<void> {
+  const { holds } = job.summary;
+  if (holds.length > 0) await recordJobEvent(db, context, job, "job.release", { reason: holds.join(" ") });
 }
 
-/** What goes with a job's move to applying, whether a person confirmed it or it never waited. Under the write lock. */
-export async function beginApplying(db: Db, context: Context, job: Job): Promise<void> {
+/** What commits with a job's first items, so that a job which applies nothing leaves nothing behind. */
+export async function beginApplying(transaction: Transaction, job: Job): Promise<void> {
+  const { db, site } = transaction;
   const { sourceId, summary } = job;
-  const released = summary.holds.length > 0;
-  if (released) await recordJobEvent(db, context, job, "job.release", { reason: summary.holds.join(" ") });
-  if (!sourceId || !kindOf(job).guarded) return;
-
+  const kind = kindOf(job);
+  if (awaitsApproval(job, site))
+    throw new Problem("forbidden", "This site now requires a second person to approve it. Preview it again.");
+  await kind.commitFindings?.(transaction, job.request, job.id);
+  if (!sourceId || !kind.guarded) return;
   // Releasing is a review of the whole drain, so the count starts again.
-  if (released) await db.removal.deleteMany({ where: { sourceId } });
-  else if (!job.reviewed) await rememberRemovals(db, sourceId, summary.removals);
-  if (summary.read?.groups === 0) await db.sourceGroup.deleteMany({ where: { sourceId } });
+  if (summary.holds.length > 0) await db.removal.deleteMany({ where: { sourceId } });
   // A run with nothing to do shows that a held run is out of date, but takes nothing from a preview being read.
   await discardOlder(db, job, summary.changes > 0 ? WAITING_STATES : ["held"]);
 }

@@ -1,12 +1,15 @@
 import type { Db } from "@/lib/db/client";
 import { loadSite } from "@/lib/db/load-site";
+import { WAITING_STATES } from "@/lib/model/job";
 import { count, quote } from "@/lib/model/names";
 import { PROTECTION_NOUNS, type Protection } from "@/lib/model/protections";
 import type { Site, SourceState } from "@/lib/model/world";
 import type { Context } from "../context";
 import { asJob } from "../jobs/record";
+import { awaitsApproval } from "../jobs/transitions";
 import { requireAccess } from "../permission";
 import { bypassedByAll, loadAdministrators } from "../protection/administrators";
+import { listFormerNames } from "../sync/groups";
 import { queueFault } from "../write-back/outbox";
 
 export interface Concern {
@@ -27,7 +30,9 @@ export async function listConcerns(context: Context): Promise<Concern[]> {
     ...sources.map((source) => failing(db, source)),
     ...sources.map((source) => conflicts(db, source)),
     ...sources.map((source) => unsent(db, source)),
+    ...sources.map((source) => unconfirmedNames(context, source)),
     reviews(site),
+    deletionsToReview(db, site),
     idleProtections(db, site),
   ]);
   return groups.flat();
@@ -108,6 +113,28 @@ const reviews = (site: Site): Concern[] =>
         ]
       : [],
   );
+
+async function deletionsToReview(db: Db, site: Site): Promise<Concern[]> {
+  const jobs = await db.job.findMany({ where: { kind: "profile-delete", state: { in: WAITING_STATES } }, take: 20 });
+  return jobs
+    .map(asJob)
+    .filter((job) => awaitsApproval(job, site))
+    .map(({ id, title, summary }) => ({
+      kind: "review",
+      title: `${quote(title)} waits for a review`,
+      detail: `It would take back ${count(summary.counts["grant.remove"] ?? 0, "grant")}.`,
+      href: `/jobs/${id}`,
+    }));
+}
+
+async function unconfirmedNames(context: Context, { id, value }: SourceState): Promise<Concern[]> {
+  const names = (await listFormerNames(context, id)).filter(
+    ({ confirmed, followedBy }) => !confirmed && followedBy.some(({ roles }) => roles.some((role) => role.privileged)),
+  );
+  const title = `${count(names.length, "former group name")} in ${quote(value.name)} to confirm`;
+  const detail = "Until then, rows that use such a name give nobody a new privileged role.";
+  return names.length === 0 ? [] : [{ kind: "review", title, detail, href: `/sources/${id}` }];
+}
 
 /** Protections that someone has set, and that stop no administrator. */
 async function idleProtections(db: Db, site: Site): Promise<Concern[]> {

@@ -1,19 +1,18 @@
 import type { z } from "zod";
 import { newId } from "@/lib/crypto/tokens";
-import { pagesOfAccounts } from "@/lib/db/load-accounts";
 import { storedDefinition } from "@/lib/db/load-site";
-import { sql } from "@/lib/db/sql";
 import type { Change, Ref } from "@/lib/model/change";
 import { Problem } from "@/lib/model/errors";
 import { quote } from "@/lib/model/names";
 import type { reviewInput, saveProfileInput, VersionState, versionInput } from "@/lib/model/profile";
 import { same } from "@/lib/model/same";
 import { refOf, type Site, sourceRef } from "@/lib/model/world";
-import { revokeWhere } from "@/lib/rules/account-changes";
 import { transact } from "../commit/transact";
 import { found } from "../commit/transaction";
 import type { Context } from "../context";
+import { runDeletion } from "../jobs/control";
 import { sourceIn } from "../sync/source-plan";
+import { profileDeletion } from "./delete-job";
 
 type Version = z.output<typeof versionInput>;
 export const EDITING_MAPPINGS = ["edit-mappings"] as const;
@@ -115,24 +114,11 @@ export function restoreVersion(context: Context, { profileId, number }: Version)
   });
 }
 
-/** Takes back what the profile granted, then deletes it. One holder who is protected or out of reach stops all of it. */
-export function deleteProfile(context: Context, { id }: { id: string }): Promise<void> {
-  return transact(context, EDITING_MAPPINGS, async (transaction) => {
+/** Gives the id of the job that does it. */
+export function deleteProfile(context: Context, { id }: { id: string }): Promise<string> {
+  return runDeletion(context, "profile-delete", EDITING_MAPPINGS, async (transaction) => {
     const profile = found(transaction.site.profiles.get(id), "profile");
-    const reason = `The profile ${quote(profile.name)} was deleted.`;
-    const holding = sql`a.id IN (SELECT account_id FROM role_grant WHERE origin = ${id})`;
-    const deletion = {
-      kind: "profile.delete",
-      target: refOf(profile),
-      before: { name: profile.name },
-      after: null,
-    } as const;
-    await transaction.commitDeletion(deletion, async () => {
-      for await (const accounts of pagesOfAccounts(transaction.db, holding)) {
-        await transaction.commit(
-          accounts.flatMap((each) => revokeWhere(each, transaction.site, (grant) => grant.origin === id, reason)),
-        );
-      }
-    });
+    await transaction.requireDeletable(profileDeletion(profile));
+    return { sourceId: profile.sourceId, profileId: id };
   });
 }

@@ -1,13 +1,16 @@
 import type { z } from "zod";
+import { BY_PERSON } from "@/lib/model/account";
 import type { Ref } from "@/lib/model/change";
 import { PAGE_SIZE } from "@/lib/model/listing";
 import type { impactInput } from "@/lib/model/profile";
-import { accountRef, type GrantState } from "@/lib/model/world";
+import { type AccountState, accountRef, type GrantState } from "@/lib/model/world";
+import { whyNotTake } from "@/lib/rules/access";
 import { hasLapsed } from "@/lib/rules/holdings";
 import { type GrantChange, planGrants } from "@/lib/rules/mapping/plan-grants";
 import { type RowWarning, rowWarnings } from "@/lib/rules/mapping/row-warnings";
 import { bypassReason, decideProtection } from "@/lib/rules/protection";
-import type { Context } from "../context";
+import { type Context, readOnly } from "../context";
+import { loadAuthority } from "../permission";
 import { pagesOfSeenPeople } from "../sync/profile-run-job";
 import { sourceAuthority } from "../sync/source-plan";
 import { prepareDraft } from "./draft";
@@ -18,7 +21,7 @@ export interface Impact {
   unknown: number;
   /** People who could no longer sign in, because the profile requires a match. */
   shutOut: number;
-  /** People whose roles would change but for a protection that binds the source. */
+  /** People whose roles would change but for a protection that binds the source, or the viewer as its publisher. */
   protectedPeople: number;
   /** How many people each row matches. */
   matches: number[];
@@ -32,16 +35,23 @@ export interface Impact {
 
 /** Who would gain and lose which role if this definition ran now, from what the source last said of everyone. */
 export async function draftImpact(
-  context: Context,
+  caller: Context,
   { bar, ...draft }: z.output<typeof impactInput>,
   signal?: AbortSignal,
 ): Promise<Impact> {
+  const context = readOnly(caller);
   const { site, groups, profile, book, notes, note } = await prepareDraft(context, draft);
   const { definition } = draft;
   const source = sourceAuthority(draft, site);
   const runs = definition.enabled && definition.runs === "always";
   // A source with a bypass for both is bound by nobody's protection, so nobody's has to be worked out.
   const canBeBound = !(bypassReason(source, "roles", site) && bypassReason(source, "edit", site));
+  const viewer = await loadAuthority(context, site);
+  const bindsViewer = (account: AccountState, change: GrantChange) => {
+    const role = change.kind === "grant.remove" && change.before.origin === BY_PERSON && site.roles.get(change.role.id);
+    if (!role || viewer.type !== "person" || !decideProtection(source, account, "roles", site).bypassed) return false;
+    return whyNotTake(viewer, role, account, site) !== null;
+  };
   const matches = definition.rows.map(() => 0);
   const roles = new Map<string, Impact["roles"][number]>();
   const behindBar: Impact["behindBar"] = [];
@@ -65,7 +75,9 @@ export async function draftImpact(
         if (number !== lastRow) matches[number - 1] = (matches[number - 1] ?? 0) + 1;
         lastRow = number;
       }
-      const changes = runs ? planGrants(profile, evaluation.matches, accountRef(account), account.grants, book) : [];
+      const planned = runs ? planGrants(profile, evaluation.matches, accountRef(account), account.grants, book) : [];
+      const changes = planned.filter((change) => !bindsViewer(account, change));
+      if (changes.length < planned.length) protectedPeople++;
       const shifted = changes.filter((change) => shifts(change, changes, account.grants, site.now));
       if (shifted.length > 0 && canBeBound && !decideProtection(source, account, "roles", site).allowed) {
         protectedPeople++;

@@ -1,5 +1,6 @@
 import type { Prisma } from "@/lib/db/client";
 import { loadSite, storedDefinition } from "@/lib/db/load-site";
+import { loadGrantedRoles } from "@/lib/db/load-world";
 import type { Ref } from "@/lib/model/change";
 import { type ListQuery, type Page, paged, pageOfList } from "@/lib/model/listing";
 import { nameKey } from "@/lib/model/names";
@@ -79,7 +80,9 @@ export async function getProfile(context: Context, id: string): Promise<ProfileD
   const site = await loadSite(context.db);
   const profile = found(site.profiles.get(id), "profile");
   const latest = await context.db.profileVersion.findFirst({ where: { profileId: id }, orderBy: { number: "desc" } });
-  const outOfReach = profile.live && whyNotSteer(await loadPerson(context, site), profile.live.definition, site);
+  const outOfReach =
+    profile.live &&
+    whyNotSteer(await loadPerson(context, site), profile.live.definition, site, await loadGrantedRoles(context.db, id));
   return {
     ...profileView(profile, site),
     latest: versionView(found(latest, "version"), site),

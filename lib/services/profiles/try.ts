@@ -6,7 +6,7 @@ import type { tryInput } from "@/lib/model/profile";
 import { wantedRoles } from "@/lib/rules/mapping/plan-grants";
 import { found } from "../commit/transaction";
 import { known, profileNamed } from "../config/entries";
-import type { Context } from "../context";
+import { type Context, readOnly } from "../context";
 import { requireAccess } from "../permission";
 import { loadSeenPeople } from "../sync/source-plan";
 import { prepareDraft } from "./draft";
@@ -25,7 +25,8 @@ export interface Trial {
 }
 
 /** One person's way through a profile: proposals, then rows matched, then roles. */
-export async function tryDraft(context: Context, { subject, ...draft }: z.output<typeof tryInput>): Promise<Trial> {
+export async function tryDraft(caller: Context, { subject, ...draft }: z.output<typeof tryInput>): Promise<Trial> {
+  const context = readOnly(caller);
   const { source, profile, book, notes } = await prepareDraft(context, draft);
   const person =
     "text" in subject

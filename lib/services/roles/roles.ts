@@ -119,12 +119,12 @@ export function deleteRole(context: Context, { id }: { id: string }): Promise<vo
     const reason = `The role ${quote(role.name)} was deleted.`;
     const holding = sql`a.id IN (SELECT account_id FROM role_grant WHERE role_id = ${id}::uuid)`;
     const deletion = { kind: "role.delete", target: refOf(role), before: roleValue(role), after: null } as const;
-    await transaction.commitDeletion(deletion, async () => {
-      for await (const accounts of pagesOfAccounts(transaction.db, holding)) {
-        await transaction.commit(
-          accounts.flatMap((each) => revokeWhere(each, transaction.site, (grant) => grant.roleId === id, reason)),
-        );
-      }
-    });
+    await transaction.requireDeletable(deletion);
+    for await (const accounts of pagesOfAccounts(transaction.db, holding)) {
+      await transaction.commit(
+        accounts.flatMap((each) => revokeWhere(each, transaction.site, (grant) => grant.roleId === id, reason)),
+      );
+    }
+    await transaction.commit([deletion]);
   });
 }

@@ -8,7 +8,6 @@ import { admit } from "../sign-in/admit";
 import { type Attempt, recordFailedSignIn } from "../sign-in/failures";
 import type { Client } from "../sign-in/sessions";
 import { connectionTo } from "../sources/connection";
-import { noteRenamedGroups } from "../sync/groups";
 import { type Arrangement, directoryOf } from "./arrangement";
 import { readCookie, type SharedCookie } from "./cookie";
 import { endSession, withdrawTicket } from "./end";
@@ -91,7 +90,11 @@ async function makeSession(
 ): Promise<string> {
   const { db } = dependencies;
   const { record } = cookie;
-  const since = { kind: "account.password", targetId: accountId, at: { gt: new Date(cookie.issued) } };
+  const since = {
+    kind: { in: ["account.password", "credentials.end"] },
+    targetId: accountId,
+    at: { gt: new Date(cookie.issued) },
+  };
   if (accountId && (await db.auditEntry.count({ where: { ...since, outcome: { not: "refused" } } }))) {
     await recordUsed(db, record);
     await withdrawTicket(dependencies, record.ticket);
@@ -107,11 +110,11 @@ async function makeSession(
     throw isProblem(error) ? new NotRedeemed(`Shared sign-on: ${error.message}`, "unreachable") : error;
   });
   if (!holder) throw new NotRedeemed(MISMATCH);
-  await noteRenamedGroups(db, source.id, holder.groups);
   const vouched = {
     sourceId: source.id,
     revision: source.revision,
     person: holder.person,
+    groups: holder.groups,
     ticketHash: record.ticket,
     readAt,
   };

@@ -1,23 +1,26 @@
 import { loadAccount, loadHolders } from "@/lib/db/load-accounts";
+import { loadKnownGroups } from "@/lib/db/load-groups";
 import { type Actor, SYSTEM } from "@/lib/model/actor";
 import type { Change } from "@/lib/model/change";
-import type { SourcePerson } from "@/lib/model/directory";
+import type { GroupName, SourcePerson } from "@/lib/model/directory";
 import { Problem } from "@/lib/model/errors";
 import { noRemovals, RUNNING_STATES } from "@/lib/model/job";
 import { nameKey, quote } from "@/lib/model/names";
 import { writeBackOf } from "@/lib/model/source";
-import { type AccountState, accountRef } from "@/lib/model/world";
+import { accountRef } from "@/lib/model/world";
 import { tallyRemovals } from "@/lib/rules/guard";
+import { acceptedChanges } from "@/lib/rules/judge/judge";
 import { closeConflict } from "@/lib/rules/mapping/plan-link";
 import { link, planKnown, planNewcomer, type SourcePlan, unmatchedProfile } from "@/lib/rules/mapping/plan-person";
+import { rolesKept } from "@/lib/rules/mapping/roles-kept";
 import { transact } from "../commit/transact";
 import type { Transaction } from "../commit/transaction";
 import type { Context, Dependencies } from "../context";
 import { startJobIn } from "../jobs/control";
-import { checkGuard, rememberRemovals } from "../jobs/guard";
-import { loadKnownGroups } from "../sync/groups";
+import { noteRenamedGroups } from "../sync/groups";
 import { afterNewRoles, newSourcePlan, sourceAuthority, sourceIn } from "../sync/source-plan";
 import { CONFLICT_VALUE, explainUpdates } from "../sync/sync-job";
+import { commitWithinGuard } from "../sync/within-guard";
 import { loadInFlight } from "../write-back/in-flight";
 import { isLeftBehind } from "../write-back/left-behind";
 import { findNamesake } from "./namesake";
@@ -31,6 +34,10 @@ export interface Vouched {
   ticketHash?: string | undefined;
   /** When a directory began to be asked. */
   readAt?: Date;
+  /** The person's groups, by their present names. */
+  groups?: readonly GroupName[];
+  /** The stored hash that the password matched, if it is one that somebody else set in the directory. */
+  givenPasswordHash?: string | undefined;
 }
 
 type Outcome = { accountId: string; withheld: string[] } | { refusal: string };
@@ -44,6 +51,7 @@ export async function admit(dependencies: Dependencies, vouched: Vouched, client
   const result = await transact(context, "signed-in", async (transaction) => {
     const source = sourceIn(transaction.site, sourceId);
     if (source.revision !== vouched.revision) return { refusal: SETTINGS_CHANGED };
+    await noteRenamedGroups(transaction, sourceId, vouched.groups ?? []);
     const plan = await planFor(transaction, sourceId, person);
     const outcome =
       (await whileInFlight(transaction, vouched)) ?? (await bringUpToDate(transaction, context, plan, person));
@@ -52,10 +60,14 @@ export async function admit(dependencies: Dependencies, vouched: Vouched, client
     const account = await transaction.account(outcome.accountId);
     if (account.status === "blocked" || person.disabled) return { refusal: BLOCKED };
     if (unmatchedProfile(plan, person, "requireMatchToSignIn")) return { refusal: NO_ACCESS };
+    // Read after the update, since that may be the very promotion that ends the password.
+    const { ended, knownTo } = await credentialUsed(transaction, account.id, vouched);
+    if (ended) return { refusal: PASSWORD_ENDED };
     const session = openSession(accountRef(account), source.value.name, client, {
       sourceId,
       ticketHash,
       withheld: outcome.withheld,
+      knownTo,
     });
     await transaction.as({ type: "account", ...accountRef(account), channel: "sign-in" }).commit([session]);
     return { sessionId: session.hidden.id };
@@ -67,6 +79,18 @@ export async function admit(dependencies: Dependencies, vouched: Vouched, client
 export const BLOCKED = "This account is blocked. Ask an administrator for help.";
 export const SETTINGS_CHANGED = "The site's sign-in settings have just changed. Try again.";
 export const NO_ACCESS = "Your sign-in was accepted, but it gives you no access to this site.";
+
+const PASSWORD_ENDED =
+  "Someone else set this password before your account gained a privileged role, so it no longer works here. Change it in the directory, or ask an administrator for a password link.";
+
+/** Who else could be behind this sign-in. */
+async function credentialUsed({ db }: Transaction, accountId: string, { sourceId, givenPasswordHash: hash }: Vouched) {
+  const identity = await db.identity.findFirst({ where: { accountId, sourceId }, select: { knownTo: true } });
+  const given = hash ? await db.directoryPassword.findUnique({ where: { accountId } }) : null;
+  // A password that was replaced while it was being checked has ended too.
+  const ended = hash !== undefined && (given?.hash !== hash || given.ended);
+  return { ended, knownTo: [...(identity?.knownTo ?? []), ...(given?.knownTo ?? [])] };
+}
 
 /** While a change is on its way to the directory, what the directory says of that person is out of date. */
 async function whileInFlight(
@@ -124,16 +148,16 @@ async function bringUpToDate(
   if ("refusal" in namesake) return namesake;
   const identity = account?.identities.find((each) => each.sourceId === sourceId);
   if (account && identity) {
-    const { changes, withheld } = await pastTheGuard(
-      transaction,
-      context,
-      plan,
-      account,
-      planKnown(plan, person, account, identity),
-    );
+    const changes = planKnown(plan, person, account, identity);
     await explainUpdates(db, sourceId, [{ changes }]);
-    if (changes.length > 0) await commit(changes);
-    return { accountId: account.id, withheld };
+    await transaction.record(
+      rolesKept(plan, person, account).map((change) => ({ change })),
+      sourceId,
+    );
+    const held =
+      changes.length > 0 ? await commitWithinGuard(transaction, plan, [{ label: person.username, changes }]) : [];
+    if (held.length > 0) await putBeforePerson(transaction, context, plan, acceptedChanges(held));
+    return { accountId: account.id, withheld: Object.keys(tallyRemovals(noRemovals(), held, site).holders) };
   }
 
   const conflict = await db.conflict.findUnique({ where: key, select: CONFLICT_VALUE });
@@ -162,42 +186,13 @@ async function bringUpToDate(
     : { accountId: newcomer.accountId, withheld: [] };
 }
 
-/** Past the guard's limit the grants stay for review, and this sign-in goes without their roles. */
-async function pastTheGuard(
-  transaction: Transaction,
-  context: Context,
-  plan: SourcePlan,
-  account: AccountState,
-  changes: Change[],
-) {
-  const { db, site } = transaction;
+/** Past the guard's limit the grants stay. Running their profile meets the same limit, which makes them a held run. */
+async function putBeforePerson(transaction: Transaction, context: Context, plan: SourcePlan, held: Change[]) {
   const sourceId = plan.source.id;
-  const revoked = changes.filter((change) => change.kind === "grant.remove");
-  if (revoked.length === 0) return { changes, withheld: [] };
-
-  const added = changes.flatMap((change) =>
-    change.kind === "grant.add" ? [{ ...change.after, roleId: change.role.id }] : [],
-  );
-  const kept = account.grants.filter(
-    (grant) => !revoked.some((each) => each.role.id === grant.roleId && each.before.origin === grant.origin),
-  );
-  const after = { ...account, grants: [...kept, ...added] };
-  const planned = noRemovals();
-  tallyRemovals(planned, changes, new Map([[account.id, account]]), new Map([[account.id, after]]));
-  if ((await checkGuard(db, site, sourceId, { planned, gainedRoleIds: new Set() })).length === 0) {
-    await rememberRemovals(db, sourceId, planned);
-    return { changes, withheld: [] };
-  }
-
-  // Running the profile meets the same limit, which puts the grants before a person as a held run.
+  const origins = held.flatMap((change) => (change.kind === "grant.remove" ? change.before.origin : []));
   const repeating = plan.profiles.filter((each) => each.definition.runs === "always");
-  const profile = repeating.find(({ id }) => revoked.some((change) => change.before.origin === id)) ?? repeating[0];
-  if (profile && (await db.job.count({ where: { sourceId, state: { in: RUNNING_STATES } } })) === 0) {
-    const request = { sourceId, profileId: profile.id };
-    await startJobIn(transaction, { ...context, actor: SYSTEM }, "profile-run", request, { confirmed: true });
-  }
-  return {
-    changes: changes.filter((change) => change.kind !== "grant.remove"),
-    withheld: Object.keys(planned.holders),
-  };
+  const profile = repeating.find(({ id }) => origins.includes(id)) ?? repeating[0];
+  if (!profile || (await transaction.db.job.count({ where: { sourceId, state: { in: RUNNING_STATES } } })) > 0) return;
+  const request = { sourceId, profileId: profile.id };
+  await startJobIn(transaction, { ...context, actor: SYSTEM }, "profile-run", request, { confirmed: true });
 }

@@ -4,13 +4,12 @@ import { loadSite } from "@/lib/db/load-site";
 import type { Actor } from "@/lib/model/actor";
 import { isProblem, Problem } from "@/lib/model/errors";
 import { nameKey, quote } from "@/lib/model/names";
-import { accountRef } from "@/lib/model/world";
+import { accountRef, type SourceState } from "@/lib/model/world";
 import { transact } from "../commit/transact";
 import type { Dependencies } from "../context";
 import { RateLimited, spendAttempt } from "../rate-limit";
 import { connectionTo } from "../sources/connection";
 import { providerOf } from "../sources/providers";
-import { noteRenamedGroups } from "../sync/groups";
 import { tryAtEntry } from "../write-back/prove-password";
 import { admit, BLOCKED, NO_ACCESS, type Vouched } from "./admit";
 import { directoriesWithCopy } from "./copied-password";
@@ -79,8 +78,7 @@ async function afterLocalMatch(
     const check = await tryAtEntry(dependencies, source, account.id, password);
     if (!check) continue;
     if (check.outcome === "refused") throw new WrongPassword(`${quote(source.value.name)}: ${check.cause}`);
-    await noteRenamedGroups(dependencies.db, source.id, check.groups);
-    const vouched = { sourceId: source.id, revision: source.revision, person: check.person, readAt };
+    const vouched = await vouchedBy(dependencies, source, { ...check, readAt }, password);
     return admit(dependencies, vouched, client).catch((error: unknown) => {
       // An account that is allowed a local password needs no profile to let it in.
       if (!isProblem(error) || error.message !== NO_ACCESS) throw error;
@@ -88,6 +86,18 @@ async function afterLocalMatch(
     });
   }
   return openLocalSession(dependencies, account, client);
+}
+
+async function vouchedBy(
+  { db }: Dependencies,
+  { id: sourceId, revision }: SourceState,
+  { person, groups, readAt }: Pick<Vouched, "person" | "groups" | "readAt">,
+  password: string,
+): Promise<Vouched> {
+  const identity = { sourceId, externalId: person.externalId };
+  const given = await db.directoryPassword.findFirst({ where: { account: { identities: { some: identity } } } });
+  const givenPasswordHash = given && (await verifyPassword(given.hash, password)) ? given.hash : undefined;
+  return { sourceId, revision, person, groups, readAt, givenPasswordHash };
 }
 
 function openLocalSession(
@@ -101,7 +111,7 @@ function openLocalSession(
     const present = await transaction.db.account.findUnique({ where: { id: account.id } });
     if (present?.passwordHash !== account.passwordHash) throw new WrongPassword("The password had just been changed.");
     if (present.status !== "active") throw new Problem("forbidden", BLOCKED);
-    const session = openSession(accountRef(present), "password", client);
+    const session = openSession(accountRef(present), "password", client, { knownTo: present.passwordKnownTo });
     await transaction.as({ type: "account", ...accountRef(present), channel: "sign-in" }).commit([session]);
     return session.hidden.id;
   });
@@ -130,10 +140,7 @@ async function askDirectories(
         login,
         password,
       );
-      if (check?.outcome === "proven") {
-        await noteRenamedGroups(dependencies.db, source.id, check.groups);
-        return { sourceId: source.id, revision: source.revision, person: check.person, readAt };
-      }
+      if (check?.outcome === "proven") return await vouchedBy(dependencies, source, { ...check, readAt }, password);
       if (check?.outcome === "refused") failure = new WrongPassword(`${quote(source.value.name)}: ${check.cause}`);
     } catch (error) {
       if (!isProblem(error)) throw error;

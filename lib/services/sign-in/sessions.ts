@@ -40,6 +40,7 @@ export interface Viewer {
 
 interface SessionRow extends Ref {
   withheld: string[];
+  knownTo: string[] | null;
   ticket: string | null;
   roles: (Ref & { permissions: Permission[] })[];
 }
@@ -60,7 +61,7 @@ export async function resolveSession(
 ): Promise<Viewer | null> {
   // Straight to the driver: a proxy asks this for every request to every application.
   const { rows } = await dependencies.pool.query<SessionRow>({
-    text: `SELECT a.id, a.username AS name, s.withheld, s.ticket_hash AS ticket, (
+    text: `SELECT a.id, a.username AS name, s.withheld, s.known_to AS "knownTo", s.ticket_hash AS ticket, (
         SELECT json_agg(json_build_object('id', r.id, 'name', r.name, 'permissions', r.permissions) ORDER BY r.name_key)
         FROM role r WHERE r.id::text <> ALL (s.withheld) AND r.id = ANY ($2::uuid || ARRAY(
           SELECT role_id FROM role_grant WHERE account_id = a.id AND (expires_at IS NULL OR expires_at > now())))) AS roles
@@ -71,11 +72,11 @@ export async function resolveSession(
     values: [sessionId, AUTHENTICATED_ID, application],
   });
   if (!rows[0]) return null;
-  const { roles, ticket, ...account } = rows[0];
+  const { roles, ticket, knownTo, ...account } = rows[0];
   if (isShared(ticket) && !(await sharedSessionHolds(dependencies, { id: sessionId, ticket }, sharedCookies)))
     return null;
   return {
-    actor: { type: "account", channel: "console", sessionId, ...account },
+    actor: { type: "account", channel: "console", sessionId, knownTo: knownTo ?? [], ...account },
     permissions: permissionsOf(roles),
     roles: roles.filter((role) => role.id !== AUTHENTICATED_ID).map((role) => role.name),
   };

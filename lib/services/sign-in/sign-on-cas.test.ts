@@ -107,6 +107,23 @@ test("single log-out ends only the sign-in whose ticket it names", async () => {
   expect(await site.history({ kind: "session.close" })).toMatchObject([{ targetName: "ines", actorName: "portal" }]);
 });
 
+test("the history says when roles were kept because the server left an attribute out", async () => {
+  const site = await casSite(PROFILE);
+  await cas.set("farid", { roles: ["staff"], mail: "farid@example.test" });
+  await site.signIn("farid");
+  await cas.set("farid", { mail: "farid@example.test" });
+  await cas.set("gus", { mail: "gus@example.test" });
+  for (const name of ["farid", "gus", "gus"]) await site.signIn(name);
+  expect((await site.roles()).farid).toEqual(["editor"]);
+  expect(await site.history({ kind: "grant.kept" })).toMatchObject([
+    {
+      targetName: "farid",
+      after: { roles: "editor" },
+      reason: expect.stringMatching(/^The profile “p” kept these roles.*did not send "roles".*missingIsEmpty/),
+    },
+  ]);
+});
+
 test("a name or address that is taken is a conflict, never a link", async () => {
   const site = await casSite();
   await site.addUser("lena", [], { email: "shared@example.test" });

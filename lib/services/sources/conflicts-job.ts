@@ -1,4 +1,5 @@
 import { loadAccounts } from "@/lib/db/load-accounts";
+import { loadKnownGroups } from "@/lib/db/load-groups";
 import type { Change, Item } from "@/lib/model/change";
 import type { JobRequests } from "@/lib/model/job";
 import { quote } from "@/lib/model/names";
@@ -7,7 +8,6 @@ import type { AccountState, Site } from "@/lib/model/world";
 import { heldRoles } from "@/lib/rules/holdings";
 import { planConflictLink } from "@/lib/rules/mapping/plan-link";
 import type { JobKind } from "../jobs/kind";
-import { loadKnownGroups } from "../sync/groups";
 import { afterNewRoles, newSourcePlan, sourceBasis, sourceIn } from "../sync/source-plan";
 import { readConflict } from "./conflicts";
 

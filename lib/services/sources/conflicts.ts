@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import type { Prisma } from "@/lib/db/client";
 import { loadAccounts } from "@/lib/db/load-accounts";
+import { loadKnownGroups } from "@/lib/db/load-groups";
 import { loadSite } from "@/lib/db/load-site";
 import { literally } from "@/lib/db/sql";
 import type { Change, ConflictValue } from "@/lib/model/change";
@@ -14,7 +15,6 @@ import { planAccount } from "@/lib/rules/mapping/plan-person";
 import { transact } from "../commit/transact";
 import type { Context } from "../context";
 import { requireAccess } from "../permission";
-import { loadKnownGroups } from "../sync/groups";
 import { newSourcePlan, sourceAuthority, sourceIn } from "../sync/source-plan";
 import { type UserRow, userRow } from "../users/list";
 

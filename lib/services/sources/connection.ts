@@ -1,6 +1,6 @@
 import type { Keys } from "@/lib/crypto/keys";
 import { unseal } from "@/lib/crypto/seal";
-import type { Db } from "@/lib/db/client";
+import type { ReadDb } from "@/lib/db/client";
 import { Problem } from "@/lib/model/errors";
 import { quote } from "@/lib/model/names";
 import type { Connection } from "@/lib/model/provider";
@@ -9,7 +9,7 @@ import type { Site, SourceState } from "@/lib/model/world";
 import { profilesOf } from "@/lib/rules/judge/sources";
 import { templateAttributes } from "@/lib/rules/template";
 
-export async function storedSecret({ db, keys }: { db: Db; keys: Keys }, sourceId: string): Promise<string> {
+export async function storedSecret({ db, keys }: { db: ReadDb; keys: Keys }, sourceId: string): Promise<string> {
   const row = await db.source.findUnique({ where: { id: sourceId }, select: { name: true, secret: true } });
   if (!row?.secret) return "";
   const secret = unseal(keys.storage, sourceId, row.secret);
@@ -31,7 +31,7 @@ function attributesRead(source: SourceState, site: Site): string[] {
 }
 
 export async function connectionTo(
-  dependencies: { db: Db; keys: Keys },
+  dependencies: { db: ReadDb; keys: Keys },
   source: SourceState,
   site: Site,
 ): Promise<Connection<SourceValue["settings"]>> {

@@ -2,30 +2,27 @@ import type { z } from "zod";
 import type { Keys } from "@/lib/crypto/keys";
 import { seal } from "@/lib/crypto/seal";
 import { newId } from "@/lib/crypto/tokens";
-import { pagesOfAccounts } from "@/lib/db/load-accounts";
 import { loadSources } from "@/lib/db/load-site";
-import { sql } from "@/lib/db/sql";
 import { detectServer } from "@/lib/ldap/probe";
 import { readPersonSchema } from "@/lib/ldap/schema";
 import type { Change } from "@/lib/model/change";
 import { isProblem, Problem } from "@/lib/model/errors";
 import type { ProbeResult } from "@/lib/model/provider";
-import { roleValue } from "@/lib/model/role";
 import { same } from "@/lib/model/same";
 import { type detectServerInput, needsSecret, type saveSourceInput } from "@/lib/model/source";
-import { refOf, type Site, sourceRef } from "@/lib/model/world";
+import type { Site } from "@/lib/model/world";
 import type { PersonSchema } from "@/lib/model/write-back";
-import { unlink } from "@/lib/rules/account-changes";
 import { isRepointed } from "@/lib/rules/judge/sources";
 import { classesOfNewEntries } from "@/lib/rules/outward/entry-values";
 import { transact } from "../commit/transact";
-import { found, type Transaction } from "../commit/transaction";
+import { found } from "../commit/transaction";
 import type { Context } from "../context";
+import { runDeletion } from "../jobs/control";
 import { requireAccess } from "../permission";
 import { sourceIn } from "../sync/source-plan";
 import { storedSecret } from "./connection";
+import { sourceDeletion } from "./delete-job";
 import { providerOf } from "./providers";
-import { requireDirectory, requireNoneSharingPeople, requireReachOverDirectory } from "./same-people";
 
 type Input = z.output<typeof saveSourceInput>;
 export const MANAGING_SOURCES = ["administer-sources"] as const;
@@ -35,7 +32,6 @@ export function sourceChanges(
   site: Site,
   { base, value, secret }: Input,
 ): { id: string; changes: Change[] } {
-  requireDirectory(site, value);
   const id = base?.id ?? newId();
   const target = { id, name: value.name };
   const sealed = secret && needsSecret(value) ? seal(keys.storage, id, secret) : null;
@@ -59,7 +55,6 @@ export function sourceChanges(
 export function saveSource(context: Context, input: Input): Promise<string> {
   return transact(context, MANAGING_SOURCES, async (transaction) => {
     const { id, changes } = sourceChanges(context.keys, transaction.site, input);
-    for (const change of changes) await requireReachOverDirectory(transaction, change);
     await transaction.commit(changes);
     return id;
   });
@@ -108,37 +103,10 @@ function atSettingsField(error: unknown): never {
   throw inSettings ? new Problem(error.code, error.message, `value.settings.${error.field}`) : error;
 }
 
-/** Unlinks its accounts, which stay, then deletes it. One account that is protected or out of reach stops all of it. */
-export function deleteSource(context: Context, { id }: { id: string }): Promise<void> {
-  return transact(context, MANAGING_SOURCES, async (transaction) => {
-    const { site } = transaction;
-    const source = sourceIn(site, id);
-    requireNoneSharingPeople(site, id);
-    const deletion = { kind: "source.delete", target: sourceRef(source), before: source.value, after: null } as const;
-    await transaction.commitDeletion(deletion, () => detach(transaction, id));
+/** Gives the id of the job that does it. */
+export function deleteSource(context: Context, { id }: { id: string }): Promise<string> {
+  return runDeletion(context, "source-delete", MANAGING_SOURCES, async (transaction) => {
+    await transaction.requireDeletable(sourceDeletion(sourceIn(transaction.site, id)));
+    return { sourceId: id };
   });
-}
-
-async function detach(transaction: Transaction, id: string): Promise<void> {
-  const { site } = transaction;
-  const linked = sql`a.id IN (SELECT account_id FROM identity WHERE source_id = ${id}::uuid)`;
-  for await (const accounts of pagesOfAccounts(transaction.db, linked)) {
-    const links = accounts.flatMap((account) =>
-      account.identities.filter((each) => each.sourceId === id).map((each) => unlink(account, each, site)),
-    );
-    await transaction.commit(links.flat());
-  }
-  const untied = [...site.roles.values()]
-    .filter((role) => role.mirror?.sourceId === id)
-    .map((role): Change => {
-      const before = roleValue(role);
-      return {
-        kind: "role.update",
-        target: refOf(role),
-        before,
-        after: { ...before, mirror: undefined },
-        reason: "Its source was deleted.",
-      };
-    });
-  await transaction.commit(untied, { type: "system" });
 }

@@ -1,4 +1,5 @@
 import type { Db } from "@/lib/db/client";
+import { countGroups } from "@/lib/db/load-groups";
 import { loadSite, loadSources } from "@/lib/db/load-site";
 import type { Ref } from "@/lib/model/change";
 import { type ListQuery, type Page, pageOfList } from "@/lib/model/listing";
@@ -28,7 +29,7 @@ export async function sourceView(db: Db, source: SourceState, site: Site): Promi
   const where = { sourceId: source.id };
   const [accounts, groups, conflicts, job, due] = await Promise.all([
     db.identity.count({ where }),
-    db.sourceGroup.count({ where }),
+    countGroups(db, source.id),
     db.conflict.count({ where: { ...where, ignored: false } }),
     db.job.findFirst({
       where: { ...where, kind: "sync", state: { not: "discarded" } },

@@ -1,52 +1,91 @@
-import type { Db } from "@/lib/db/client";
-import { listOf, recordset } from "@/lib/db/sql";
-import type { GroupName, SourceGroup } from "@/lib/model/directory";
-import { same } from "@/lib/model/same";
-import type { KnownGroup } from "@/lib/rules/mapping/evaluate";
-
-const FORMER_NAMES_KEPT = 10;
-
-/** What profiles need to follow renamed groups. Most sources have none, and then nothing is loaded. */
-export async function loadKnownGroups(db: Db, sourceId: string): Promise<KnownGroup[]> {
-  const renamed = await db.sourceGroup.findFirst({ where: { sourceId, formerDns: { isEmpty: false } } });
-  return renamed ? db.sourceGroup.findMany({ where: { sourceId }, select: { dn: true, formerDns: true } }) : [];
-}
+import type { z } from "zod";
+import { loadKnownGroups } from "@/lib/db/load-groups";
+import { loadSite } from "@/lib/db/load-site";
+import type { FormerNameValue, Ref } from "@/lib/model/change";
+import type { GroupName } from "@/lib/model/directory";
+import { Problem } from "@/lib/model/errors";
+import { isPrivileged } from "@/lib/model/role";
+import type { formerNameInput } from "@/lib/model/source";
+import { refOf, sourceRef } from "@/lib/model/world";
+import { profilesOf } from "@/lib/rules/judge/sources";
+import { formerNames, rowsNaming } from "@/lib/rules/mapping/evaluate";
+import { transact } from "../commit/transact";
+import type { Transaction } from "../commit/transaction";
+import type { Context } from "../context";
+import { requireAccess } from "../permission";
+import { sourceIn } from "./source-plan";
 
 /** A sign-in can come between a group's renaming and the next sync, and must not cost its member a role. */
-export async function noteRenamedGroups(db: Db, sourceId: string, groups: readonly GroupName[]): Promise<void> {
+export async function noteRenamedGroups(
+  transaction: Transaction,
+  sourceId: string,
+  groups: readonly GroupName[],
+): Promise<void> {
   if (groups.length === 0) return;
-  await db.$executeRaw`
-    UPDATE source_group g SET dn = r.dn, former_dns = array_append(array_remove(g.former_dns, r.dn), g.dn)
-    FROM ${recordset(groups, `"externalId" text, dn text`)}
-    WHERE g.source_id = ${sourceId}::uuid AND g.external_id = r."externalId" AND g.dn <> r.dn`;
+  const stored = await transaction.db.sourceGroup.findMany({
+    where: { sourceId, externalId: { in: groups.map((group) => group.externalId) } },
+    select: { externalId: true, dn: true, gone: true },
+  });
+  const storedDns = new Map(stored.map(({ externalId, dn, gone }) => [externalId, gone ? null : dn]));
+  const seen = groups
+    .filter(({ externalId, dn }) => storedDns.has(externalId) && storedDns.get(externalId) !== dn)
+    .map(({ externalId, dn }) => ({ externalId, dn }));
+  await transaction.noteGroups(sourceId, { seen, goneIds: [] });
 }
 
-/** Notes the groups that a complete read found, and the names they had before. This gives nobody a role by itself. */
-export async function rememberGroups(db: Db, sourceId: string, groups: readonly SourceGroup[]): Promise<KnownGroup[]> {
-  // An empty answer is for the guard to question, so the old list stays until a person releases the run.
-  if (groups.length === 0) return [];
-  const stored = new Map((await db.sourceGroup.findMany({ where: { sourceId } })).map((row) => [row.externalId, row]));
-  const known = groups.map((group) => {
-    const old = stored.get(group.externalId);
-    stored.delete(group.externalId);
-    const names = old ? [...old.formerDns, old.dn].filter((dn) => dn !== group.dn) : [];
-    const { parents = [] } = group;
-    const changed = old?.dn !== group.dn || old.memberCount !== group.memberCount || !same(old.parents, parents);
-    return { ...group, parents, formerDns: names.slice(-FORMER_NAMES_KEPT), changed };
-  });
+export interface FormerNameView extends FormerNameValue {
+  confirmed: boolean;
+  /** The live profiles with a row that reaches the group by this name, and the roles that those rows give. */
+  followedBy: { profile: Ref; roles: (Ref & { privileged: boolean })[] }[];
+}
 
-  const changed = known.filter((group) => group.changed);
-  if (changed.length > 0) {
-    await db.$executeRaw`
-      INSERT INTO source_group (source_id, external_id, dn, former_dns, member_count, parents)
-      SELECT ${sourceId}::uuid, * FROM ${recordset(changed, `"externalId" text, dn text, "formerDns" text[], "memberCount" int, parents text[]`)}
-      ON CONFLICT (source_id, external_id) DO UPDATE
-      SET dn = excluded.dn, former_dns = excluded.former_dns, member_count = excluded.member_count,
-        parents = excluded.parents`;
-  }
-  if (stored.size > 0) {
-    await db.$executeRaw`
-      DELETE FROM source_group WHERE source_id = ${sourceId}::uuid AND external_id IN ${listOf(stored.keys(), "text")}`;
-  }
-  return known;
+/** The names that a source's groups once had: first those that a row follows, and of those the unconfirmed. */
+export async function listFormerNames(context: Context, sourceId: string): Promise<FormerNameView[]> {
+  await requireAccess(context, ["view-console"]);
+  const groups = await loadKnownGroups(context.db, sourceId);
+  if (groups.length === 0) return [];
+  const site = await loadSite(context.db);
+  const followers = profilesOf(sourceId, site).flatMap(({ id, name, live }) => {
+    const usable = live ? [...formerNames(groups, live.definition).values()].flat() : [];
+    return live
+      ? [{ profile: { id, name }, definition: live.definition, dns: new Set(usable.map(({ dn }) => dn)) }]
+      : [];
+  });
+  const followedBy = (formerDn: string) =>
+    followers.flatMap(({ profile, definition, dns }) => {
+      const rows = dns.has(formerDn) ? rowsNaming(formerDn, definition) : [];
+      const roles = [...new Set(rows.flatMap(({ roleId }) => site.roles.get(roleId ?? "") ?? []))];
+      return rows.length > 0
+        ? [{ profile, roles: roles.map((role) => ({ ...refOf(role), privileged: isPrivileged(role) })) }]
+        : [];
+    });
+  const rank = (name: FormerNameView) => (name.followedBy.length === 0 ? 2 : Number(name.confirmed));
+  return groups
+    .flatMap(({ externalId, dn, formerDns, unconfirmedDns }) =>
+      formerDns.map((formerDn) => ({
+        externalId,
+        dn,
+        formerDn,
+        confirmed: !unconfirmedDns.includes(formerDn),
+        followedBy: followedBy(formerDn),
+      })),
+    )
+    .sort((a, b) => rank(a) - rank(b) || a.formerDn.localeCompare(b.formerDn));
+}
+
+/** Roles follow at the next sync or sign-in, where the guard sees them. */
+export function decideFormerName(
+  context: Context,
+  { sourceId, externalId, formerDn, decision }: z.output<typeof formerNameInput>,
+): Promise<void> {
+  return transact(context, ["administer-sources"], async (transaction) => {
+    const target = sourceRef(sourceIn(transaction.site, sourceId));
+    const group = await transaction.db.sourceGroup.findFirst({
+      where: { sourceId, externalId, formerDns: { has: formerDn } },
+    });
+    if (!group) throw new Problem("stale", "That is no longer a former name of this group.");
+    if (decision === "confirm" && !group.unconfirmedDns.includes(formerDn)) return;
+    const before = { externalId, formerDn, dn: group.dn };
+    await transaction.commit([{ kind: `source.name-${decision}`, target, before, after: null }]);
+  });
 }

@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import type { Pool } from "pg";
+import { loadKnownGroups } from "@/lib/db/load-groups";
 import { scanSeenPeople } from "@/lib/db/scan-accounts";
 import type { SourcePerson } from "@/lib/model/directory";
 import { Problem } from "@/lib/model/errors";
@@ -9,7 +10,6 @@ import { type AccountState, accountRef } from "@/lib/model/world";
 import { planRoles } from "@/lib/rules/mapping/plan-person";
 import { found } from "../commit/transaction";
 import type { JobKind } from "../jobs/kind";
-import { loadKnownGroups } from "./groups";
 import { afterNewRoles, newSourcePlan, sourceAuthority, sourceBasis, sourceIn } from "./source-plan";
 
 /** Everyone the source listed when it was last heard from, with their accounts. The source itself is not asked. */

@@ -1,5 +1,5 @@
 import { digest, newId } from "@/lib/crypto/tokens";
-import type { Db } from "@/lib/db/client";
+import type { ReadDb } from "@/lib/db/client";
 import { listOf } from "@/lib/db/sql";
 import type { Item } from "@/lib/model/change";
 import type { SourcePerson } from "@/lib/model/directory";
@@ -58,7 +58,7 @@ export const afterNewRoles = (plan: Pick<SourcePlan, "roles">, items: Item[]): I
 
 /** The people behind these accounts' identities, as last seen, by account id. */
 export async function loadSeenPeople(
-  db: Db,
+  db: ReadDb,
   sourceId: string,
   accountIds: string[],
 ): Promise<Map<string, SourcePerson>> {

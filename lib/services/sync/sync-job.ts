@@ -1,4 +1,5 @@
-import type { Db } from "@/lib/db/client";
+import type { ReadDb } from "@/lib/db/client";
+import { countGroups, loadStoredGroups } from "@/lib/db/load-groups";
 import { scanLinkedAccounts } from "@/lib/db/scan-accounts";
 import { scanNames } from "@/lib/db/scan-names";
 import { openSnapshot, type Snapshot } from "@/lib/db/snapshot";
@@ -11,19 +12,23 @@ import type { JobRequests } from "@/lib/model/job";
 import { count, quote } from "@/lib/model/names";
 import { type SourceState, sourceRef } from "@/lib/model/world";
 import { followGroups } from "@/lib/rules/mapping/follow-groups";
+import { afterNews, groupNews } from "@/lib/rules/mapping/group-names";
 import { planWaitingNames } from "@/lib/rules/mapping/plan-names";
 import { planKnown, planLeaver, planNewcomer, type SourcePlan } from "@/lib/rules/mapping/plan-person";
 import { RoleBook } from "@/lib/rules/mapping/role-book";
+import { readAttachment, writeAttachment } from "../jobs/attachments";
 import type { JobKind, Planning } from "../jobs/kind";
 import { connectionTo } from "../sources/connection";
 import { providerOf } from "../sources/providers";
 import { WriteBackInSync } from "../write-back/during-sync";
 import { isLeftBehind } from "../write-back/left-behind";
 import { deleteOrphans } from "../write-back/mirrors";
-import { rememberGroups } from "./groups";
 import { afterNewRoles, loadSeenPeople, newSourcePlan, sourceAuthority, sourceBasis, sourceIn } from "./source-plan";
 
 const BATCH = 250;
+
+/** The attachment in which what was read of the groups waits for the run to be applied. */
+const GROUP_NEWS = "group-news";
 
 export const syncJob: JobKind<JobRequests["sync"]> = {
   access: () => ["administer-sources"],
@@ -51,6 +56,13 @@ export const syncJob: JobKind<JobRequests["sync"]> = {
       await snapshot.close();
     }
   },
+
+  async commitFindings(transaction, { sourceId }, jobId) {
+    const news = await readAttachment(transaction.db, jobId, GROUP_NEWS);
+    if (news === null) return;
+    await transaction.noteGroups(sourceId, JSON.parse(news));
+    await writeAttachment(transaction.db, jobId, GROUP_NEWS, null);
+  },
 };
 
 async function* planSync(
@@ -71,7 +83,10 @@ async function* planSync(
   planning.summary.read = { people: total, groups: reading.groups.length };
 
   report({ phase: "Planning", done: 0, total });
-  const groups = await rememberGroups(context.db, sourceId, reading.groups);
+  const stored = await loadStoredGroups(context.db, sourceId);
+  const news = groupNews(stored, reading.groups);
+  await planning.attach(GROUP_NEWS, news.seen.length + news.goneIds.length > 0 ? JSON.stringify(news) : null);
+  const groups = afterNews(stored, news).filter((group) => !group.gone);
   const plan = newSourcePlan(site, source, groups, planning.warn);
   const { changes: followed, roles, orphans } = followGroups(plan, reading.groups, groups);
   Object.assign(plan, { site: { ...site, roles }, roles: new RoleBook(roles, plan.newId, plan.warn) });
@@ -135,7 +150,7 @@ async function read({ context, site, report }: Planning, source: SourceState): P
   // Only the progress bar needs these, so the read does not wait for them.
   const counting = Promise.all([
     context.db.identity.count({ where: { sourceId, state: { not: "gone" } } }),
-    context.db.sourceGroup.count({ where: { sourceId } }),
+    countGroups(context.db, sourceId),
   ]).then(
     (counts) => {
       [expected, groupsExpected] = counts;
@@ -172,7 +187,7 @@ export const CONFLICT_VALUE = {
   fingerprint: true,
 } as const;
 
-async function loadConflicts(db: Db, sourceId: string): Promise<Map<string, ConflictValue>> {
+async function loadConflicts(db: ReadDb, sourceId: string): Promise<Map<string, ConflictValue>> {
   const rows = await db.conflict.findMany({ where: { sourceId }, select: CONFLICT_VALUE });
   return new Map(rows.map((row) => [row.externalId, row]));
 }
@@ -203,7 +218,11 @@ function newcomerItems(
 }
 
 /** Says which groups each changed person joined and left, since the groups themselves stay out of the history. */
-export async function explainUpdates(db: Db, sourceId: string, items: readonly Pick<Item, "changes">[]): Promise<void> {
+export async function explainUpdates(
+  db: ReadDb,
+  sourceId: string,
+  items: readonly Pick<Item, "changes">[],
+): Promise<void> {
   const updates = items.flatMap((item) => item.changes.filter((change) => change.kind === "identity.update"));
   const seen = await loadSeenPeople(
     db,

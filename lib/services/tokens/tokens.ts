@@ -103,6 +103,7 @@ export async function resolveToken(
     id: row.accountId,
     name: row.account.username,
     channel: "api",
+    knownTo: row.knownTo,
     token: { id: row.id, scopes: row.scopes as Permission[] },
   };
 }

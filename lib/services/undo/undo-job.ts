@@ -1,9 +1,10 @@
-import type { Db } from "@/lib/db/client";
+import type { ReadDb } from "@/lib/db/client";
 import { loadAccounts } from "@/lib/db/load-accounts";
 import { listOf } from "@/lib/db/sql";
+import type { ChangeKind } from "@/lib/model/change";
 import type { UndoRequest } from "@/lib/model/job";
 import { quote } from "@/lib/model/names";
-import { undoItem } from "@/lib/rules/undo";
+import { undoItems } from "@/lib/rules/undo";
 import { itemFetcher } from "../jobs/items";
 import type { JobKind } from "../jobs/kind";
 import { loadJob } from "../jobs/record";
@@ -30,14 +31,14 @@ export const undoJob: JobKind<UndoRequest> = {
       const applied = decode()
         .filter((item) => item.outcome === "planned")
         .reverse();
-      const ids = applied.flatMap((item) =>
-        item.changes
-          .filter(({ kind }) => kind === "account.create" || kind === "identity.link")
-          .map(({ target }) => target.id),
-      );
-      const accounts = new Map((await loadAccounts(db, new Set(ids))).map((account) => [account.id, account]));
-      const since = { site, accounts, used: await loadUsed(db, ids), warn };
-      yield applied.map((item) => undoItem(item, since));
+      const changes = applied.flatMap((item) => item.changes);
+      const targetsOf = (wanted: ChangeKind) =>
+        changes.filter(({ kind }) => kind === wanted).map(({ target }) => target.id);
+      const created = targetsOf("account.create");
+      const loaded = await loadAccounts(db, new Set([...created, ...targetsOf("grant.add")]));
+      const accounts = new Map(loaded.map((account) => [account.id, account]));
+      const since = { site, accounts, used: await loadUsed(db, created), warn };
+      yield applied.flatMap((item) => undoItems(item, since));
     }
   },
 
@@ -55,7 +56,7 @@ export const undoJob: JobKind<UndoRequest> = {
   },
 };
 
-async function loadUsed(db: Db, accountIds: string[]): Promise<Set<string>> {
+async function loadUsed(db: ReadDb, accountIds: string[]): Promise<Set<string>> {
   const rows = await db.$queryRaw<{ id: string }[]>`
     SELECT a.id::text FROM account a WHERE a.id IN ${listOf(accountIds, "uuid")} AND (a.last_sign_in_at IS NOT NULL
       OR EXISTS (SELECT FROM audit_entry e WHERE e.target_id = a.id AND e.kind = 'account.password' AND e.outcome = 'done'))`;
@@ -63,7 +64,7 @@ async function loadUsed(db: Db, accountIds: string[]): Promise<Set<string>> {
 }
 
 /** Accounts given something that deleting them would silently take along. */
-async function loadAltered(db: Db, accountIds: string[], since: Date): Promise<Set<string | null>> {
+async function loadAltered(db: ReadDb, accountIds: string[], since: Date): Promise<Set<string | null>> {
   const kind = { in: ["identity.link", "protection.user", "bypass.user"] };
   const where = { targetId: { in: accountIds }, kind, outcome: "done", at: { gte: since } };
   return new Set((await db.auditEntry.findMany({ where, select: { targetId: true } })).map((entry) => entry.targetId));

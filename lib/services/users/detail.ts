@@ -1,4 +1,6 @@
-import { loadAccount } from "@/lib/db/load-accounts";
+import type { ReadDb } from "@/lib/db/client";
+import { loadAccount, loadAccounts } from "@/lib/db/load-accounts";
+import { loadCredentials } from "@/lib/db/load-credentials";
 import { loadSite } from "@/lib/db/load-site";
 import { type AccountForm, BY_PERSON, fieldValues, type Status } from "@/lib/model/account";
 import { actorId } from "@/lib/model/actor";
@@ -70,6 +72,8 @@ export interface UserDetail {
   /** The directories that a new password goes to. */
   passwordDirectories: string[];
   hasPassword: boolean;
+  /** The names of others who could know one of its credentials. */
+  knownTo: string[];
   /** Whether there is a password, here or in a directory, to confirm a change with. */
   confirmsWithPassword: boolean;
   form: AccountForm;
@@ -84,6 +88,11 @@ export interface UserDetail {
   protections: { protection: Protection; reason: string; bypassedByAll: boolean }[];
   sessions: SessionDetail[];
   mayEndSessions: boolean;
+}
+
+async function namesKnowing(db: ReadDb, accountId: string): Promise<string[]> {
+  const ids = (await loadCredentials(db, [accountId])).get(accountId)?.flatMap(({ knownTo }) => knownTo) ?? [];
+  return (await loadAccounts(db, new Set(ids))).map(({ username }) => username).sort();
 }
 
 /** Only what heads a page. */
@@ -128,6 +137,7 @@ export async function getUser(context: Context, id: string): Promise<UserDetail>
     writesNames: asWritable(site.sources.get(namingIdentity(account, site)?.sourceId ?? ""))?.writeBack.users ?? false,
     passwordDirectories: (await passwordDirectories(db, site, account)).map(({ value }) => value.name),
     hasPassword: stored.passwordHash !== null,
+    knownTo: locks.roles === null ? await namesKnowing(db, id) : [],
     confirmsWithPassword: stored.passwordHash !== null || passwordSourcesOf(account, site).length > 0,
     form: {
       username: account.username,

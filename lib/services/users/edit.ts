@@ -11,12 +11,21 @@ import type {
   updateAccountInput,
 } from "@/lib/model/account";
 import { actorId } from "@/lib/model/actor";
-import type { Change } from "@/lib/model/change";
+import type { Change, Ref } from "@/lib/model/change";
 import { Problem } from "@/lib/model/errors";
 import { asWritable } from "@/lib/model/outward";
 import type { Access } from "@/lib/model/permissions";
-import { type AccountState, accountRef, statusValue } from "@/lib/model/world";
-import { cancel, grantByHand, revokeWhere, setFields, statusSetByPerson, unlink } from "@/lib/rules/account-changes";
+import { type AccountState, accountRef, type Site, statusValue } from "@/lib/model/world";
+import {
+  addRole,
+  cancel,
+  grantByHand,
+  revokeWhere,
+  setFields,
+  setStatus,
+  statusSetByPerson,
+  unlink,
+} from "@/lib/rules/account-changes";
 import { grantsAccess } from "@/lib/rules/holdings";
 import { leavesOnUnlinking } from "@/lib/rules/outward/derive";
 import { transact } from "../commit/transact";
@@ -54,7 +63,10 @@ export async function createAccount(context: Context, input: z.output<typeof cre
   return settingPassword(context, { accountId: null, password: input.password }, ["administer-users"], create);
 }
 
-type Update = z.output<typeof updateAccountInput>;
+type Update = z.output<typeof updateAccountInput> & {
+  /** The status was asked for, not just sent along with a form. A source's block then becomes the person's, and stays. */
+  statusChosen?: boolean;
+};
 
 /** Saves the account form, for an administrator or for the account's owner. */
 export async function updateAccount(context: Context, input: Update): Promise<void> {
@@ -108,7 +120,7 @@ function formChanges(account: AccountState, { base, ...form }: Update): Change[]
   if (form.status !== base.status) {
     const before = account.status === base.status ? statusValue(account) : statusSetByPerson(base.status);
     changes.push({ kind: "account.status", target, before, after: statusSetByPerson(form.status) });
-  }
+  } else if (form.statusChosen) changes.push(...setStatus(account, form.status));
   if (form.localPassword !== base.localPassword) {
     const [before, after] = [{ localPassword: base.localPassword }, { localPassword: form.localPassword }];
     changes.push({ kind: "account.local-password", target, before, after });
@@ -156,12 +168,28 @@ export async function unlinkIdentity(context: Context, input: { accountId: strin
 
 export const ASSIGNING = ["assign-roles", "administer-roles"] as const;
 
+/** Sets the account's hand-made grant of the role, end date and all. */
 export function grantRole(context: Context, input: z.output<typeof grantInput>): Promise<void> {
+  const expiresAt = input.expiresAt ? new Date(input.expiresAt).toISOString() : undefined;
+  return changeGrant(context, input, (account, role) =>
+    grantByHand(accountRef(account), account.grants, role, context.actor.name, expiresAt),
+  );
+}
+
+/** The same, except that without a date it leaves a role that is already held as it is. */
+export function giveRole(context: Context, input: z.output<typeof grantInput>): Promise<void> {
+  if (input.expiresAt) return grantRole(context, input);
+  return changeGrant(context, input, (account, role, site) => addRole(account, role, context.actor.name, site));
+}
+
+function changeGrant(
+  context: Context,
+  { accountId, roleId }: z.output<typeof grantInput>,
+  plan: (account: AccountState, role: Ref, site: Site) => Change[],
+): Promise<void> {
   return transact(context, ASSIGNING, async (transaction) => {
-    const account = await transaction.account(input.accountId);
-    const role = found(transaction.site.roles.get(input.roleId), "role");
-    const expiresAt = input.expiresAt ? new Date(input.expiresAt).toISOString() : undefined;
-    await transaction.commit(grantByHand(accountRef(account), account.grants, role, context.actor.name, expiresAt));
+    const { site } = transaction;
+    await transaction.commit(plan(await transaction.account(accountId), found(site.roles.get(roleId), "role"), site));
   });
 }
 

@@ -1,5 +1,5 @@
 import type { z } from "zod";
-import type { Db } from "@/lib/db/client";
+import type { ReadDb } from "@/lib/db/client";
 import { countRows } from "@/lib/db/page-of-keys";
 import { allOf, containing, isAmong, listOf, type Sql, sql } from "@/lib/db/sql";
 import type { selectionSchema } from "@/lib/model/job";
@@ -40,11 +40,11 @@ export function userCondition({ q, role, status, source, protection }: UserFilte
 export const selectionCondition = (selection: z.output<typeof selectionSchema>): Sql =>
   "ids" in selection ? sql`a.id IN ${listOf(selection.ids, "uuid")}` : userCondition(selection.matching);
 
-export const countAccounts = (db: Db, condition: Sql): Promise<number> =>
+export const countAccounts = (db: ReadDb, condition: Sql): Promise<number> =>
   countRows(db, sql`account a WHERE ${condition}`);
 
 /** By role id. From the grants alone, which is quicker than finding each holder's account. */
-export async function countHolders(db: Db, roleIds: string[]): Promise<Map<string, number>> {
+export async function countHolders(db: ReadDb, roleIds: string[]): Promise<Map<string, number>> {
   const rows = await db.$queryRaw<{ id: string; holders: number }[]>`
     SELECT r.id::text, CASE WHEN r.id = ${AUTHENTICATED_ID}::uuid THEN (SELECT count(*) FROM account)
       ELSE (SELECT count(DISTINCT account_id) FROM role_grant g WHERE g.role_id = r.id AND ${IN_FORCE}) END::int AS holders

@@ -8,7 +8,7 @@ import { AUTHENTICATED_ID, isPrivileged } from "@/lib/model/role";
 import type { AccountState, Site } from "@/lib/model/world";
 import { heldRoles } from "@/lib/rules/holdings";
 import { standingProtection } from "@/lib/rules/protection";
-import type { Context } from "../context";
+import type { ReadContext } from "../context";
 import { requireAccess } from "../permission";
 import { userCondition } from "./filter";
 import { pageOfAccounts } from "./page-of-accounts";
@@ -28,7 +28,7 @@ export interface UserRow {
 
 type Rules = Pick<Site, "roles" | "sources" | "now">;
 
-const loadRules = async ({ db }: Context): Promise<Rules> => ({
+const loadRules = async ({ db }: ReadContext): Promise<Rules> => ({
   roles: await loadRoles(db),
   sources: await loadSources(db),
   now: new Date().toISOString(),
@@ -54,14 +54,14 @@ export function userRow(account: AccountState, rules: Rules): UserRow {
   };
 }
 
-export async function listUsers(context: Context, query: UserQuery): Promise<Page<UserRow>> {
+export async function listUsers(context: ReadContext, query: UserQuery): Promise<Page<UserRow>> {
   await requireAccess(context, ["view-console"]);
   const [page, rules] = await Promise.all([pageOfAccounts(context.db, query), loadRules(context)]);
   return { ...page, rows: page.rows.map((account) => userRow(account, rules)) };
 }
 
 /** Every matching account in username order, a batch at a time. */
-export async function* streamUsers(context: Context, filter: UserFilter): AsyncGenerator<UserRow[]> {
+export async function* streamUsers(context: ReadContext, filter: UserFilter): AsyncGenerator<UserRow[]> {
   await requireAccess(context, ["view-console"]);
   const rules = await loadRules(context);
   for await (const accounts of pagesOfAccounts(context.db, userCondition(filter))) {

@@ -1,4 +1,4 @@
-import type { Db } from "@/lib/db/client";
+import type { ReadDb } from "@/lib/db/client";
 import { loadAccounts } from "@/lib/db/load-accounts";
 import { pageOfKeys } from "@/lib/db/page-of-keys";
 import { allOf, type Sql, sql } from "@/lib/db/sql";
@@ -12,7 +12,7 @@ const SORT_COLUMNS = new Map<string | undefined, Sql[]>([
 ]);
 
 /** `having` narrows the query further, over the alias `a`. */
-export async function pageOfAccounts(db: Db, query: UserQuery, having?: Sql): Promise<Page<AccountState>> {
+export async function pageOfAccounts(db: ReadDb, query: UserQuery, having?: Sql): Promise<Page<AccountState>> {
   const { role, page: _page, sort: _sort, order: _order, ...otherFilters } = query;
   const byRoleAlone = role && !having && !Object.values(otherFilters).some(Boolean);
   const page = await pageOfKeys(db, query, {

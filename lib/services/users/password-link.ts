@@ -78,7 +78,7 @@ export async function redeemPasswordLink(
       .as({ type: "account", ...target, channel: "sign-in" })
       .commit(
         [{ kind: "account.password", target, before: null, after: null, hidden, reason }],
-        issuer ? authorityOf(issuer, transaction.site) : { type: "system" },
+        issuer ? { ...authorityOf(issuer, transaction.site), knownTo: link.knownTo } : { type: "system" },
       );
     return target.id;
   }).catch((error: unknown) => {

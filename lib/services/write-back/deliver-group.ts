@@ -57,7 +57,7 @@ async function followGroup(
   { dn, externalId }: { dn: string; externalId: string | undefined },
 ): Promise<void> {
   const { db, site } = transaction;
-  if (externalId) await noteRenamedGroups(db, source.id, [{ externalId, dn }]);
+  if (externalId) await noteRenamedGroups(transaction, source.id, [{ externalId, dn }]);
   await db.outboxEntry.updateMany({
     where: { sourceId: source.id, groupDn: old, state: "waiting" },
     data: { groupDn: dn },

@@ -1,4 +1,4 @@
-import type { Db } from "@/lib/db/client";
+import type { Db, ReadDb } from "@/lib/db/client";
 import type { OutboxEntry } from "@/lib/db/generated/client";
 import { jsonValue } from "@/lib/db/sql";
 import { findEntry, requireEntry } from "@/lib/ldap/write/find-entry";
@@ -49,7 +49,7 @@ export const errandFor = ({ db, groups }: Courier, row: OutboxEntry): Errand => 
 });
 
 /** A new entry is not linked while writes to it are waiting, so those find it through the write that made it. */
-export async function newEntryId(db: Db, sourceId: string, accountId: string): Promise<string | null> {
+export async function newEntryId(db: ReadDb, sourceId: string, accountId: string): Promise<string | null> {
   const where = { sourceId, accountId, kind: "directory.create", state: "written" };
   return (await db.outboxEntry.findFirst({ where, orderBy: { id: "desc" } }))?.entryId ?? null;
 }

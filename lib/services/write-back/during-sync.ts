@@ -2,6 +2,7 @@ import { loadOutwardFacts } from "@/lib/db/load-outward";
 import { readDirectMembers } from "@/lib/ldap/read-members";
 import type { Change } from "@/lib/model/change";
 import type { SourcePerson } from "@/lib/model/directory";
+import { addHolds } from "@/lib/model/job";
 import { nameKey } from "@/lib/model/names";
 import { asWritable, type WritableSource } from "@/lib/model/outward";
 import type { AccountState, SourceState } from "@/lib/model/world";
@@ -70,6 +71,6 @@ export class WriteBackInSync {
   }
 
   finish(): void {
-    this.planning.summary.holds.push(...(this.reconciler?.holds() ?? []));
+    addHolds(this.planning.summary, this.reconciler?.holds() ?? []);
   }
 }

@@ -1,4 +1,4 @@
-import type { Db } from "@/lib/db/client";
+import type { ReadDb } from "@/lib/db/client";
 import { UNSETTLED } from "@/lib/model/outward";
 
 /**
@@ -6,7 +6,7 @@ import { UNSETTLED } from "@/lib/model/outward";
  * landed after it began. Taking such a read in would undo the change, or take a new entry's owner for a leaver.
  */
 export async function loadInFlight(
-  db: Db,
+  db: ReadDb,
   sourceId: string,
   readAt: Date,
   only?: { accountId: string | undefined; entryId: string },

@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import { newId } from "@/lib/crypto/tokens";
-import type { Db } from "@/lib/db/client";
+import type { ReadDb } from "@/lib/db/client";
 import { pagesOfAccounts } from "@/lib/db/load-accounts";
 import { loadSources } from "@/lib/db/load-site";
 import { sql } from "@/lib/db/sql";
@@ -83,7 +83,7 @@ export function makeRoleForGroup(context: Context, input: GroupName): Promise<Re
 }
 
 /** Deletes the roles whose groups are gone, except those that anything but the source's own profiles depends on. */
-export async function deleteOrphans(db: Db, plan: SourcePlan, orphans: readonly RoleState[]): Promise<Item[]> {
+export async function deleteOrphans(db: ReadDb, plan: SourcePlan, orphans: readonly RoleState[]): Promise<Item[]> {
   const revoking = profilesOf(plan.source.id, plan.site).filter(({ live }) => live?.definition.revoke !== "never");
   const items: Item[] = [];
   for (const role of orphans) {

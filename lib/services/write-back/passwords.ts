@@ -1,4 +1,4 @@
-import type { Db } from "@/lib/db/client";
+import type { Db, ReadDb } from "@/lib/db/client";
 import { loadAccount, loadAccounts } from "@/lib/db/load-accounts";
 import { loadOutwardFacts } from "@/lib/db/load-outward";
 import { loadSite } from "@/lib/db/load-site";
@@ -13,19 +13,20 @@ import type { Access } from "@/lib/model/permissions";
 import { type AccountState, accountRef, type PersonAuthority, type Site, sourceRef } from "@/lib/model/world";
 import { authorityOf } from "@/lib/rules/holdings";
 import { identityIn, isWithdrawn, keepsPassword } from "@/lib/rules/outward/derive";
+import { mayBeOutranked, withdrawnFrom } from "@/lib/rules/outward/entry-password";
 import { recordEvent, type TransactOptions, transact } from "../commit/transact";
 import type { Transaction } from "../commit/transaction";
-import type { Context, Dependencies } from "../context";
+import type { Context, ReadContext } from "../context";
 import { storedSecret } from "../sources/connection";
 import { courierFor, deliver, newEntryId, operationOf } from "./deliver";
-import { mayBeOutranked, type ReachCheck, reachCheck, withdrawnFrom } from "./reach";
+import { type EntryCheck, entryCheck } from "./entry-check";
 import { countUnsettled, sendWaiting } from "./send";
 
 /** Every other writer waits while a password is being set. */
 const TIMEOUT_SECONDS = 10;
 
 /** The directories that a password set for this account goes to. With no account, those for a new one. */
-export async function passwordDirectories(db: Db, site: Site, account: AccountState | undefined) {
+export async function passwordDirectories(db: ReadDb, site: Site, account: AccountState | undefined) {
   const sources = writableSources(site).filter(takesPasswords);
   if (!account || sources.length === 0) return sources;
   const facts = await loadOutwardFacts(db, site, [account.id]);
@@ -36,7 +37,7 @@ export const notSet = (source: WritableSource, cause: string): string =>
   `The password was not set, because ${quote(source.value.name)} cannot take it now and a password is never kept for later. ${cause}`;
 
 export async function withPasswordWriter<Result>(
-  dependencies: Pick<Dependencies, "keys"> & { db: Db },
+  dependencies: Pick<ReadContext, "db" | "keys">,
   source: WritableSource,
   work: (writer: DirectoryWriter) => Promise<Result>,
 ): Promise<Result> {
@@ -46,7 +47,7 @@ export async function withPasswordWriter<Result>(
 }
 
 /** Why the directory cannot take a password now; null when it can. */
-export const whyUnavailable = (dependencies: Dependencies, source: WritableSource): Promise<string | null> =>
+export const whyUnavailable = (dependencies: ReadContext, source: WritableSource): Promise<string | null> =>
   withPasswordWriter(dependencies, source, async () => null).catch((error: unknown) => {
     if (isProblem(error)) return notSet(source, error.message);
     throw error;
@@ -78,14 +79,14 @@ export async function settingPassword(
     // The local password that is set meanwhile would open the account once the entry is back.
     const isLimited = setters.some((setter) => mayBeOutranked(setter, transaction.site));
     for (const source of isLimited ? withdrawnFrom(transaction.site, account) : []) {
-      const check = await reachCheck(context, transaction, source, setters);
+      const check = await entryCheck(context, transaction, source, setters);
       await check(writerFor(writers, source), account, null);
     }
     const done: string[] = [];
     for (const source of await passwordDirectories(transaction.db, transaction.site, account)) {
       try {
         const writer = writerFor(writers, source);
-        const check = await reachCheck(context, transaction, source, setters);
+        const check = await entryCheck(context, transaction, source, setters);
         await sendPassword(transaction, source, { writer, check }, account, password);
         done.push(quote(source.value.name));
       } catch (error) {
@@ -183,7 +184,7 @@ async function queueReadBack(db: Db, source: WritableSource, account: AccountSta
 async function sendPassword(
   { db, site }: Transaction,
   source: WritableSource,
-  { writer, check }: { writer: DirectoryWriter; check: ReachCheck },
+  { writer, check }: { writer: DirectoryWriter; check: EntryCheck },
   account: AccountState,
   password: string,
 ): Promise<void> {
@@ -209,5 +210,5 @@ async function sendPassword(
   await db.outboxEntry.update({ where: { id: row.id }, data: { state: "written", entryId } });
 }
 
-export const entryIdOf = async (db: Db, sourceId: string, account: AccountState): Promise<string | null> =>
+export const entryIdOf = async (db: ReadDb, sourceId: string, account: AccountState): Promise<string | null> =>
   (await newEntryId(db, sourceId, account.id)) ?? identityIn(account, sourceId)?.externalId ?? null;

@@ -2,12 +2,17 @@ import { log } from "@/lib/config/log";
 import { loadSite } from "@/lib/db/load-site";
 import { isProblem } from "@/lib/model/errors";
 import type { SourceState } from "@/lib/model/world";
-import type { Dependencies } from "../context";
+import type { ReadContext } from "../context";
 import { connectionTo } from "../sources/connection";
 import { providerOf } from "../sources/providers";
 
 /** What the account's own entry makes of a password. Undefined when the directory cannot be reached or lists no such entry. */
-export async function tryAtEntry(dependencies: Dependencies, source: SourceState, accountId: string, password: string) {
+export async function tryAtEntry(
+  dependencies: Pick<ReadContext, "db" | "keys">,
+  source: SourceState,
+  accountId: string,
+  password: string,
+) {
   const { db } = dependencies;
   const identity = await db.identity.findFirst({ where: { sourceId: source.id, accountId } });
   if (!identity) return undefined;

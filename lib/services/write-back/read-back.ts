@@ -1,21 +1,18 @@
 import { loadAccounts, loadHolders } from "@/lib/db/load-accounts";
+import { loadKnownGroups } from "@/lib/db/load-groups";
 import { readBack } from "@/lib/ldap/write/find-entry";
 import type { Change, Item } from "@/lib/model/change";
 import { isProblem } from "@/lib/model/errors";
-import { noRemovals } from "@/lib/model/job";
 import { nameKey } from "@/lib/model/names";
 import { accountRef, identityValue, sourceRef } from "@/lib/model/world";
-import { tallyRemovals } from "@/lib/rules/guard";
 import { link, planKnown, type SourcePlan } from "@/lib/rules/mapping/plan-person";
 import { identityIn } from "@/lib/rules/outward/derive";
-import { afterChanges } from "@/lib/rules/outward/reconcile";
 import { transact } from "../commit/transact";
 import type { Transaction } from "../commit/transaction";
 import type { Context } from "../context";
-import { checkGuard, rememberRemovals } from "../jobs/guard";
-import { loadKnownGroups } from "../sync/groups";
-import { afterNewRoles, newSourcePlan, sourceAuthority } from "../sync/source-plan";
+import { newSourcePlan } from "../sync/source-plan";
 import { explainUpdates } from "../sync/sync-job";
+import { commitWithinGuard } from "../sync/within-guard";
 import type { Courier } from "./deliver";
 import { ignoreLeftBehind } from "./left-behind";
 import { warnAtAccount } from "./notices";
@@ -127,25 +124,14 @@ async function linkNewEntries(transaction: Transaction, plan: SourcePlan, people
 
 /** What a sync would make of these people. Removals past the guard's limit are left for a sync to put to a person. */
 async function takeIn(transaction: Transaction, plan: SourcePlan, people: readonly Seen[]): Promise<void> {
-  const { db, site } = transaction;
   const sourceId = plan.source.id;
-  const planned = noRemovals();
   const items: Item[] = [];
   for (const { account, person } of await withAccounts(transaction, people)) {
     const identity = identityIn(account, sourceId);
     const changes = identity?.externalId === person.externalId ? planKnown(plan, person, account, identity) : [];
-    const [before, after] = [account, afterChanges(account, changes)].map((each) => new Map([[account.id, each]]));
-    if (before && after) tallyRemovals(planned, changes, before, after);
     if (changes.length > 0) items.push({ label: account.username, changes });
   }
   if (items.length === 0) return;
-  if ((await checkGuard(db, site, sourceId, { planned, gainedRoleIds: new Set() })).length === 0) {
-    await rememberRemovals(db, sourceId, planned);
-  } else {
-    const removes = (change: Change) =>
-      change.kind === "grant.remove" || (change.kind === "account.status" && change.after.status === "blocked");
-    for (const item of items) item.changes = item.changes.filter((change) => !removes(change));
-  }
-  await explainUpdates(db, sourceId, items);
-  await transaction.commitEach(afterNewRoles(plan, items), sourceAuthority({ sourceId }, site));
+  await explainUpdates(transaction.db, sourceId, items);
+  await commitWithinGuard(transaction, plan, items);
 }

@@ -2,7 +2,7 @@ import { JobStateBadge } from "@/components/changes/job-state";
 import { JobActions } from "@/components/jobs/job-actions";
 import { JobItems } from "@/components/jobs/job-items";
 import { JobRoleChart } from "@/components/jobs/job-role-chart";
-import { JobCounts, JobVerdict, JobWarnings } from "@/components/jobs/job-summary";
+import { JobCounts, JobReview, JobVerdict, JobWarnings } from "@/components/jobs/job-summary";
 import { LiveProgress } from "@/components/jobs/live-progress";
 import { RedoNotice } from "@/components/jobs/schedule";
 import { Page, Section } from "@/components/ui/layout";
@@ -31,9 +31,10 @@ export default consolePage(["view-console"], async ({ context, id, search, can }
         </>
       }
       back={{ href: "/jobs", label: "Jobs" }}
-      actions={<JobActions job={job} mayControl={job.mayControl} mayReadHistory={can("view-history")} />}
+      actions={<JobActions job={job} mayReadHistory={can("view-history")} />}
     >
       {isRunning(job.state) ? <LiveProgress job={job} /> : <JobVerdict job={job} />}
+      <JobReview job={job} />
       {undone && <RedoNotice source={undone} editable={can("administer-sources")} />}
       <JobWarnings job={job} />
       {job.summary.items > 0 && <JobCounts job={job} show={query.show} />}

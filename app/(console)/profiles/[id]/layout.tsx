@@ -21,8 +21,7 @@ export default consolePage(["view-console"], async ({ context, id, can, children
         <ConfirmButton
           action={deleteProfileAction}
           input={{ id }}
-          done="The profile is deleted."
-          goTo="/profiles"
+          goTo="/jobs/:id"
           label="Delete"
           title={`Delete the profile ${quote(name)}?`}
           confirm={`Delete and take back ${count(grants, "grant")}`}
@@ -36,6 +35,12 @@ export default consolePage(["view-console"], async ({ context, id, can, children
             Its {count(grants, "grant")} and all of its versions go, and cannot be brought back. To keep the grants as
             they are, turn the profile off instead.
           </p>
+          {grants > 0 && (
+            <p className="text-muted">
+              {requireReview ? "It waits for a second person's approval, and for" : "It waits for"} a release if the
+              guard holds it.
+            </p>
+          )}
         </ConfirmButton>
       )}
       {running && live.definition.runs === "always" && can("edit-mappings", "administer-sources") && (

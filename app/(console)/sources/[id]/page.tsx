@@ -1,6 +1,7 @@
 import { Plus, RefreshCw } from "lucide-react";
 import { JobsTable } from "@/components/jobs/jobs-table";
 import { ScheduleSection } from "@/components/jobs/schedule";
+import { FormerNames } from "@/components/sources/former-names";
 import { RowTitle } from "@/components/table/data-table";
 import { ActionButton } from "@/components/ui/action-button";
 import { ButtonLink } from "@/components/ui/button";
@@ -12,6 +13,7 @@ import { listQuerySchema } from "@/lib/model/listing";
 import { writeBackOf } from "@/lib/model/source";
 import { listJobs } from "@/lib/services/jobs/list";
 import { getSource } from "@/lib/services/sources/list";
+import { listFormerNames } from "@/lib/services/sync/groups";
 import { getOutbox } from "@/lib/services/write-back/outbox";
 
 export default consolePage(["view-console"], async ({ context, id, search, can }) => {
@@ -60,6 +62,7 @@ export default consolePage(["view-console"], async ({ context, id, search, can }
           ))}
         </ul>
       </Section>
+      <FormerNames names={await listFormerNames(context, id)} sourceId={id} editable={can("administer-sources")} />
       {(source.syncable || jobs.total > 0) && (
         <JobsTable
           page={jobs}

@@ -1,0 +1,115 @@
+import type { AccountChange, Change, ChangeOf } from "@/lib/model/change";
+import type { Credential } from "@/lib/model/credential";
+import { count, quote } from "@/lib/model/names";
+import { isSitePermission } from "@/lib/model/permissions";
+import { isPrivileged } from "@/lib/model/role";
+import { type AccountState, type Authority, accountRef, type RoleState, type World } from "@/lib/model/world";
+import { decideAccess, lockReason } from "../access";
+import { isFromSource, unlink } from "../account-changes";
+import { type Effect, rolesOnlyOf } from "../effects";
+import { whyNotTouch } from "../escalation";
+import { authorityOf, heldRoles } from "../holdings";
+
+// Whoever set an account's password can sign in as it. That must not outlast their right to set it.
+
+/** Whether the edit promotes everyone who holds the role. */
+export const raisesRole = ({ before, after }: ChangeOf<"role.update">): boolean =>
+  (after.markedPrivileged && !before.markedPrivileged) ||
+  after.permissions.some((each) => isSitePermission(each) && !before.permissions.includes(each));
+
+export const setsPassword = (change: Change): change is ChangeOf<"account.create" | "account.password"> =>
+  change.kind === "account.password" || (change.kind === "account.create" && change.hidden !== undefined);
+
+/** What ends because these accepted changes promote someone. `world` has already moved on by them. */
+export function endedByPromotion(
+  accepted: readonly Change[],
+  effects: readonly Effect[],
+  world: World,
+): AccountChange[] {
+  const raised = accepted.flatMap((change) =>
+    change.kind === "role.update" && raisesRole(change) ? change.target.id : [],
+  );
+  const promoted = raised.length > 0 ? [...world.credentials.keys()].map((id) => world.accounts.get(id)) : [];
+  return [...new Set([...promoted, ...effects.map(({ after }) => after)])].flatMap((account) => {
+    if (!account || account.isRoot || !world.credentials.has(account.id)) return [];
+    const before = effects.find(({ after }) => after === account)?.before ?? account;
+    const gained = [
+      ...rolesOnlyOf(account, before, world).filter(isPrivileged),
+      ...heldRoles(account, world).filter(({ id }) => raised.includes(id)),
+    ];
+    const replaced = accepted.some((change) => setsPassword(change) && change.target.id === account.id);
+    return endCredentials(account, gained, replaced, world);
+  });
+}
+
+function endCredentials(
+  account: AccountState,
+  gained: RoleState[],
+  hasNewPassword: boolean,
+  world: World,
+): AccountChange[] {
+  const [role] = gained;
+  if (!role) return [];
+  const isLesser = (id: string) => {
+    const other = world.accounts.get(id);
+    return !other || lockReason(decideAccess(authorityOf(other, world), account, "password", world)) !== null;
+  };
+  // Whoever is behind an identity that itself earns the roles could have had them on an account of their own.
+  const earns = (sourceId: string) =>
+    gained.every(({ id }) =>
+      account.grants.some((grant) => grant.roleId === id && isFromSource(grant, sourceId, world)),
+    );
+  const credentials = (world.credentials.get(account.id) ?? []).filter(
+    ({ kind, id, knownTo }) =>
+      knownTo.some(isLesser) && !(kind === "password" && hasNewPassword) && !(kind === "identity" && earns(id)),
+  );
+  if (credentials.length === 0) return [];
+
+  const lesser = new Set(credentials.flatMap(({ knownTo }) => knownTo.filter(isLesser)));
+  const names = [...lesser]
+    .map((id) => world.accounts.get(id)?.username)
+    .map((name) => (name ? quote(name) : "a deleted account"));
+  const reason = `Known to ${inProse(names)}, who may not set the password of someone with ${quote(role.name)}.`;
+  const before = { credentials: inWords(credentials) };
+  const unlinking = account.identities
+    .filter(({ sourceId }) => credentials.some(({ kind, id }) => kind === "identity" && id === sourceId))
+    .flatMap((identity) => unlink(account, identity, world));
+  const ending: AccountChange = {
+    kind: "credentials.end",
+    target: accountRef(account),
+    before,
+    after: null,
+    hidden: { credentials },
+  };
+  return [ending, ...unlinking].map((change) => ({ ...change, reason, derived: true }));
+}
+
+const inProse = (parts: string[]) => new Intl.ListFormat("en-GB").format(parts);
+
+const WORDS: Record<Credential["kind"], (amount: number) => string> = {
+  password: () => "the password",
+  "directory-password": () => "sign-in with the present directory password",
+  link: () => "the password link",
+  session: (amount) => count(amount, "sign-in"),
+  token: (amount) => count(amount, "API token"),
+  identity: (amount) => count(amount, "linked identity", "linked identities"),
+};
+
+const inWords = (credentials: readonly Credential[]): string =>
+  inProse(
+    Object.entries(WORDS).flatMap(([kind, words]) => {
+      const amount = credentials.filter((each) => each.kind === kind).length;
+      return amount > 0 ? words(amount) : [];
+    }),
+  );
+
+/** A password from someone else's file must not open an account that is out of their reach once the item is done. */
+export function whyNotTheirPassword(authority: Authority, change: Change, world: World): string | null {
+  const chooserId = setsPassword(change) ? change.hidden?.chooser?.id : undefined;
+  const account = chooserId && world.accounts.get(change.target.id);
+  if (!account || (authority.type === "person" && authority.id === chooserId)) return null;
+  const chooser = world.accounts.get(chooserId);
+  if (!chooser) return "The password was chosen by an account that has been deleted.";
+  const why = whyNotTouch(authorityOf(chooser, world), account, world);
+  return why && `The password was chosen by ${quote(chooser.username)}. ${why}`;
+}

@@ -1,0 +1,50 @@
+import { pagesOfAccounts } from "@/lib/db/load-accounts";
+import { sql } from "@/lib/db/sql";
+import type { Change, ChangeOf } from "@/lib/model/change";
+import type { JobRequests } from "@/lib/model/job";
+import { roleValue } from "@/lib/model/role";
+import { refOf, type SourceState, sourceRef } from "@/lib/model/world";
+import { unlink } from "@/lib/rules/account-changes";
+import type { JobKind } from "../jobs/kind";
+import { sourceBasis, sourceIn } from "../sync/source-plan";
+
+export const sourceDeletion = (source: SourceState): ChangeOf<"source.delete"> => ({
+  kind: "source.delete",
+  target: sourceRef(source),
+  before: source.value,
+  after: null,
+});
+
+/** Unlinks the source's accounts, which stay, then deletes it. */
+export const sourceDeleteJob: JobKind<JobRequests["source-delete"]> = {
+  access: () => ["administer-sources"],
+  basis: sourceBasis,
+  guarded: true,
+  isDeletion: true,
+  title: ({ sourceId }, site) => `Deletion of the source ${sourceIn(site, sourceId).value.name}`,
+
+  async *plan({ context: { db }, site, report }, { sourceId }) {
+    const source = sourceIn(site, sourceId);
+    const linked = sql`a.id IN (SELECT account_id FROM identity WHERE source_id = ${sourceId}::uuid)`;
+    const total = await db.identity.count({ where: { sourceId } });
+    let done = 0;
+    for await (const accounts of pagesOfAccounts(db, linked)) {
+      report({ phase: "Planning", done, total, message: accounts[0]?.username });
+      done += accounts.length;
+      yield accounts.map((account) => ({
+        label: account.username,
+        changes: account.identities
+          .filter((each) => each.sourceId === sourceId)
+          .flatMap((each) => unlink(account, each, site)),
+      }));
+    }
+    const untied = [...site.roles.values()]
+      .filter((role) => role.mirror?.sourceId === sourceId)
+      .map((role): Change => {
+        const before = roleValue(role);
+        const after = { ...before, mirror: undefined };
+        return { kind: "role.update", target: refOf(role), before, after, reason: "Its source was deleted." };
+      });
+    yield [{ label: source.value.name, changes: [sourceDeletion(source), ...untied] }];
+  },
+};
