@@ -2,7 +2,8 @@ import { defineConfig } from "vitest/config";
 
 // `--mode ad` selects the tests against Samba's Active Directory, which need root.
 // `--mode package` selects those that pack and install Roleward, which take minutes.
-const SEPARATE = ["ad", "package"];
+// `--mode simulate` selects the simulation of fresh seeds, which runs for as long as it is told to.
+const SEPARATE = ["ad", "package", "simulate"];
 
 export default defineConfig(({ mode }) => ({
   resolve: { alias: { "@": import.meta.dirname } },

@@ -81,10 +81,12 @@ test("group names stored by the third schema keep their grants, and give no new 
 // Kofi, of the help desk, set Yara's password and signed in with it, imported Ivo with one that Ivo then changed, and
 // made the links that Uma used and that Kit has not. Root set Lee's, after Kofi had.
 test("who set the passwords stored by the third schema is read from its history", async () => {
-  // A backup leaves sign-ins out.
+  // A backup leaves sign-ins and unused links out.
   const site = await thirdSchema(`
     INSERT INTO session (id, account_id, method, address, user_agent, expires_at)
-    SELECT gen_random_uuid(), id, 'password', '', '', 'tomorrow' FROM account WHERE username = 'yara'`);
+    SELECT gen_random_uuid(), id, 'password', '', '', 'tomorrow' FROM account WHERE username = 'yara';
+    INSERT INTO password_link (account_id, token_hash, issuer_id, expires_at)
+    SELECT kit.id, '', kofi.id, 'tomorrow' FROM account kit, account kofi WHERE kit.username = 'kit' AND kofi.username = 'kofi'`);
   const signIn = (login) => signInWithPassword(site.root, { login, password: `local-password-${login}` }, CLIENT);
   const roleId = await site.roleId("administrator");
   const kofi = [(await site.account("kofi")).id];

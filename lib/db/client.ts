@@ -99,24 +99,24 @@ const SESSION_SETTINGS = [
 ];
 
 export function connect(url: string): Database {
-  const main = openPool(url, SESSION_SETTINGS);
+  const main = openPool(url, 10, SESSION_SETTINGS);
   // Most commands never plan anything.
   let readOnly: typeof main | undefined;
   return {
     db: main.db,
     pool: main.pool,
     reader() {
-      readOnly ??= openPool(url, [...SESSION_SETTINGS, "SET default_transaction_read_only = on"]);
+      readOnly ??= openPool(url, 5, [...SESSION_SETTINGS, "SET default_transaction_read_only = on"]);
       return readOnly;
     },
     close: async () => void (await Promise.all([main.close(), readOnly?.close()])),
   };
 }
 
-function openPool(url: string, settings: string[]) {
+function openPool(url: string, max: number, settings: string[]) {
   const pool = new WatchedPool({
     connectionString: url,
-    max: 10,
+    max,
     connectionTimeoutMillis: 30_000,
     // As start-up options these would be refused by some poolers, and replaced by any options in the address.
     onConnect: (client) => client.query(settings.join("; ")),

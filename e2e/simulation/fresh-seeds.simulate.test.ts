@@ -1,0 +1,17 @@
+import { randomInt } from "node:crypto";
+import { expect, test } from "vitest";
+import { simulate } from "./run";
+
+const { SIMULATE_MINUTES = "1", SIMULATE_SEED } = process.env;
+
+test("the promises hold for fresh seeds", { timeout: 0 }, async () => {
+  const until = performance.now() + Number(SIMULATE_MINUTES) * 60_000;
+  let [seeds, total] = [0, 0];
+  do {
+    const seed = SIMULATE_SEED ? Number(SIMULATE_SEED) : randomInt(2 ** 31);
+    const steps = await simulate(seed, { shrinkSeconds: 180 });
+    total += steps.length;
+    process.stdout.write(`Seed ${seed} passed ${steps.length} steps. So far: ${++seeds} seeds, ${total} steps.\n`);
+  } while (!SIMULATE_SEED && performance.now() < until);
+  expect(total).toBeGreaterThan(0);
+});

@@ -1,0 +1,24 @@
+import * as authority from "./authority";
+import * as history from "./history";
+import * as decisions from "./second-decisions";
+import * as syncs from "./syncs";
+
+/** Each is given the step, the model and the site, in this order after every step. Those named `note…` move the model on. */
+export const INVARIANTS = [
+  syncs.lookingLeavesNoTrace,
+  syncs.noteGroupNames,
+  authority.notePublications,
+  authority.directChangesAreWithinRights,
+  authority.undoingStaysWithinRank,
+  authority.profilesActWithinTheirPublishersRights,
+  authority.promotionsEndLesserCredentials,
+  decisions.removalsMeetTheGuard,
+  decisions.releasesNeedTheirPermission,
+  decisions.profileChangesAreReviewed,
+  syncs.syncsApplyOnlyWhatIsStillRight,
+  syncs.completeSyncsMatchTheModel,
+  syncs.undoRestoresHoldings,
+  history.historyReplaysToTheTables,
+  history.noteHoldings,
+  history.asOfAnswersAreRight,
+];

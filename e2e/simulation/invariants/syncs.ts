@@ -1,0 +1,54 @@
+import assert from "node:assert/strict";
+import { entryIdOf, listedPeople } from "../directory";
+import { changedGrants, holdings, inWords } from "../model/differences";
+import { grantKey, grantsAfterSync, isListed } from "../model/mapping";
+import { isPrivileged } from "../model/rights";
+
+export function lookingLeavesNoTrace({ before, after, onlyLooks }) {
+  if (onlyLooks) assert.deepEqual(after.tables, before.tables, "a step that applied nothing changed the tables");
+}
+
+export function noteGroupNames({ job, beginsApplying }, { groupNames }) {
+  if (job?.kind === "sync" && beginsApplying) groupNames.learn(job.groupNews);
+}
+
+const asItWas = ({ before, after }, id) => before.accounts.get(id) ?? { ...after.accounts.get(id), grants: [] };
+
+/** However old the preview, a sync takes a role, or gives a privileged one, only if the directory says so now. */
+export function syncsApplyOnlyWhatIsStillRight(step, model) {
+  if (step.job?.kind !== "sync" || !step.beginsApplying) return;
+  for (const change of changedGrants(step)) {
+    if (change.now && !isPrivileged(step.before.roles.get(change.role))) continue;
+    const isWanted = grantsAfterSync(asItWas(step, change.account), step.before, model).has(grantKey(change));
+    assert.equal(Boolean(change.now), isWanted, `${inWords(step, change)}, which the directory does not say`);
+  }
+}
+
+export async function completeSyncsMatchTheModel(step, model, site) {
+  if (!step.isCompleteSync) return;
+  const { directory } = model;
+  for (const [id, account] of step.after.accounts) {
+    if (!account.entry) continue;
+    const old = asItWas(step, id);
+    const expected = [...grantsAfterSync(old, step.before, model)].sort();
+    assert.deepEqual(account.grants.map(grantKey).sort(), expected, `the grants of ${account.username} after a sync`);
+    const isBlocked = old.blocked_by === "person" || !isListed(directory, account.entry);
+    assert.equal(account.status, isBlocked ? "blocked" : "active", `the status of ${account.username} after a sync`);
+  }
+  const { identity, conflict } = step.after.tables;
+  const known = [...identity, ...conflict].map(({ person }) => entryIdOf(person.email));
+  for (const [id, { name, locked }] of listedPeople(directory))
+    assert.ok(locked || known.includes(id), `${name} has neither an account nor a conflict after a sync`);
+  const second = await site.sync("campus", { dryRun: true });
+  assert.deepEqual(second.summary.counts, {}, "a second sync would change something");
+}
+
+export function undoRestoresHoldings({ after, restores, job }) {
+  if (!restores || job?.state !== "done") return;
+  const { accounts } = after;
+  // A deleted account cannot be brought back.
+  const expected = holdings({ ...restores, now: after.now }).filter((holding) => accounts.has(holding.split(" ")[0]));
+  assert.deepEqual(holdings(after), expected, "holdings after an undo");
+  for (const [id, { username, status }] of restores.accounts)
+    if (accounts.has(id)) assert.equal(accounts.get(id).status, status, `the status of ${username} after an undo`);
+}
