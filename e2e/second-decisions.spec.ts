@@ -120,7 +120,9 @@ test("deleting a profile that has grants waits for a reviewer, and then for a re
   await expect(page.getByRole("button", { name: /Release|Approve/ })).toHaveCount(0);
 
   const rita = await signIn(await newPage(site), "rita", PASSWORD);
-  await rita.getByRole("link", { name: /waits for a review/ }).click();
+  await expect(rita.getByRole("link", { name: /waits for a review/ })).toBeVisible();
+  await open(rita, "/reviews");
+  await section(rita, "Deletions to approve").getByRole("link").click();
   await expect(button(rita, "Approve")).toBeVisible();
   await expectAccessible(rita);
   await inDialog(rita, "Approve", "Approve taking 14 grants");

@@ -86,20 +86,6 @@ function Row({ name, sourceId, editable }: Props & { name: FormerNameView }) {
       </div>
       {editable && (
         <div className="flex gap-2">
-          <ConfirmButton
-            action={decideFormerNameAction}
-            input={{ ...input, decision: "forget" }}
-            done="The name is forgotten."
-            label="Forget"
-            name={`Forget ${was}`}
-            title={`Forget that ${present} was called ${old}?`}
-            confirm="Forget 1 name"
-          >
-            <p>
-              Rows that name {old} stop matching this group. Its members lose what those rows gave at the next sync or
-              sign-in.
-            </p>
-          </ConfirmButton>
           {!confirmed && (
             <ConfirmButton
               action={decideFormerNameAction}
@@ -118,6 +104,20 @@ function Row({ name, sourceId, editable }: Props & { name: FormerNameView }) {
               </p>
             </ConfirmButton>
           )}
+          <ConfirmButton
+            action={decideFormerNameAction}
+            input={{ ...input, decision: "forget" }}
+            done="The name is forgotten."
+            label="Forget"
+            name={`Forget ${was}`}
+            title={`Forget that ${present} was called ${old}?`}
+            confirm="Forget 1 name"
+          >
+            <p>
+              Rows that name {old} stop matching this group. Its members lose what those rows gave at the next sync or
+              sign-in.
+            </p>
+          </ConfirmButton>
         </div>
       )}
     </li>

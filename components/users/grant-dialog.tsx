@@ -47,7 +47,7 @@ function GrantForm({ accountId, knownTo, close }: { accountId: string; knownTo: 
       <TimeField
         name="expiresAt"
         label="Until (optional)"
-        help="In your own time zone. The role lapses then. For a role already held, a date changes its end and none leaves it."
+        help="In your own time zone. The role lapses then. Left empty, it changes nothing for a role that is already held."
       />
       {knownTo.length > 0 && (
         <Notice tone="warn">

@@ -5,7 +5,7 @@ import { Link } from "@/components/ui/link";
 import { LockReason } from "@/components/ui/notice";
 import { RoleBadge } from "@/components/ui/role-badge";
 import { Time } from "@/components/ui/time";
-import { replaceGrantAction, revokeRoleAction } from "@/lib/actions/users";
+import { removeEndDateAction, revokeRoleAction } from "@/lib/actions/users";
 import { quote } from "@/lib/model/names";
 import type { GrantDetail, UserDetail } from "@/lib/services/users/detail";
 import { GrantDialog } from "./grant-dialog";
@@ -48,8 +48,8 @@ export function Grants({ user, personal }: { user: UserDetail; personal?: boolea
             </div>
             {!personal && !lock && !user.own && !grant.lock && grant.expiresAt && (
               <ConfirmButton
-                action={replaceGrantAction}
-                input={{ accountId: user.id, roleId: grant.roleId, expiresAt: null }}
+                action={removeEndDateAction}
+                input={{ accountId: user.id, roleId: grant.roleId }}
                 done="The grant no longer ends."
                 look="quiet"
                 confirmLook="primary"

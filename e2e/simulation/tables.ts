@@ -28,6 +28,7 @@ function stateOf(tables, now) {
       grants: rowsOf("role_grant", account).map((grant) => ({
         role: grant.role_id,
         origin: grant.origin,
+        by: grant.granted_by,
         ends: grant.expires_at ? Date.parse(grant.expires_at) : Infinity,
       })),
       entry: identity ? entryIdOf(identity.person.email) : null,
@@ -43,6 +44,9 @@ function stateOf(tables, now) {
   });
   return { tables, now, settings, accounts: byId(accounts), roles: byId(tables.role), profiles: byId(profiles) };
 }
+
+export const isOpen = ({ tables, now }, { id }) =>
+  tables.session.some((row) => row.id === id && Date.parse(row.expires_at) > now);
 
 export const accountNamed = (state, name) => [...state.accounts.values()].find(({ username }) => username === name);
 export const named = (things, name) => [...things.values()].find((thing) => thing.name === name);

@@ -16,7 +16,7 @@ import {
   cancelAccount,
   createAccount,
   giveRole,
-  grantRole,
+  removeEndDate,
   revokeRole,
   unlinkIdentity,
   updateAccount,
@@ -27,7 +27,7 @@ import { action } from "./action";
 export const createAccountAction = action(["administer-users"], createAccountInput, createAccount);
 export const passwordLinkAction = action(["administer-users"], idInput, makePasswordLink);
 export const grantRoleAction = action(ASSIGNING, grantInput, giveRole);
-export const replaceGrantAction = action(ASSIGNING, grantInput, grantRole);
+export const removeEndDateAction = action(ASSIGNING, grantInput.omit({ expiresAt: true }), removeEndDate);
 export const revokeRoleAction = action(ASSIGNING, revokeInput, revokeRole);
 export const bulkAction = action(["administer-users", ...ASSIGNING], bulkInput, (context, input) =>
   startJob(context, "bulk", input),

@@ -2,17 +2,19 @@ import { ClipboardCheck } from "lucide-react";
 import { STATE_AND_AUTHOR } from "@/components/profiles/version-columns";
 import { DataTable, RowTitle } from "@/components/table/data-table";
 import { ButtonLink } from "@/components/ui/button";
-import { EmptyState, Page } from "@/components/ui/layout";
+import { EmptyState, Page, Section } from "@/components/ui/layout";
 import { consolePage } from "@/lib/auth/page";
 import { listQuerySchema } from "@/lib/model/listing";
-import { listReviews, type VersionView } from "@/lib/services/profiles/list";
+import { count } from "@/lib/model/names";
+import { listDeletionsToReview, listReviews, type VersionView } from "@/lib/services/profiles/list";
 import { getSettings } from "@/lib/services/protection/matrices";
 
 export const metadata = { title: "Reviews" };
 
 export default consolePage(["view-console"], async ({ context, search, actor, can }) => {
-  const [page, { requireReview }] = await Promise.all([
+  const [page, deletions, { requireReview }] = await Promise.all([
     listReviews(context, listQuerySchema.parse(search)),
+    listDeletionsToReview(context),
     getSettings(context),
   ]);
   const nextStep = ({ state, authorId }: VersionView) => {
@@ -21,6 +23,17 @@ export default consolePage(["view-console"], async ({ context, search, actor, ca
   };
   return (
     <Page title="Reviews" about="Profile drafts on their way to going live, longest wait first.">
+      {deletions.length > 0 && (
+        <Section title="Deletions to approve" flush>
+          <ul className="divide-y">
+            {deletions.map(({ id, title, grants }) => (
+              <li key={id} className="px-4 py-2">
+                <RowTitle href={`/jobs/${id}`} name={title} below={`It would take back ${count(grants, "grant")}.`} />
+              </li>
+            ))}
+          </ul>
+        </Section>
+      )}
       <DataTable
         label="Reviews"
         page={page}
@@ -28,7 +41,7 @@ export default consolePage(["view-console"], async ({ context, search, actor, ca
         empty={
           <EmptyState
             icon={ClipboardCheck}
-            title="Nothing is waiting"
+            title={deletions.length > 0 ? "No draft is waiting" : "Nothing is waiting"}
             action={
               !requireReview && can("administer-roles") && <ButtonLink href="/settings">Go to Settings</ButtonLink>
             }

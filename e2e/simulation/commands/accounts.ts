@@ -10,7 +10,7 @@ import { makePasswordLink, redeemPasswordLink } from "@/lib/services/users/passw
 import { CLIENT } from "../../fixtures/site";
 import { groupsOf, listedPeople, passwordOf } from "../directory";
 import { isListed } from "../model/mapping";
-import { accountNamed } from "../tables";
+import { accountNamed, isOpen } from "../tables";
 import { contextOf, index, oneIn, oneOf, pick, role, someAccount, staff } from "./choices";
 import { jobArgs, startingJob, working } from "./jobs";
 
@@ -154,7 +154,7 @@ export const ACCOUNT_COMMANDS = {
     args: { session: index },
     run(simulation, args) {
       const { state, model } = simulation;
-      const open = [...model.sessions].filter(([, { id }]) => state.tables.session.some((row) => row.id === id));
+      const open = [...model.sessions].filter(([, session]) => isOpen(state, session));
       const [number, session] = pick(open, args.session) ?? [];
       if (!session) return;
       const { username } = state.accounts.get(session.account);

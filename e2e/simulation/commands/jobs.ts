@@ -59,13 +59,14 @@ async function acceptHolds({ db }, job, id) {
   if (holds.length > 0) job.accepted = holds;
 }
 
-const undoing = (simulation, { number, authority }, args) =>
+const undoing = (simulation, job, args) =>
   startingJob(simulation, {
     ...args,
-    text: `undoes the job of step ${number}`,
+    text: `undoes the job of step ${job.number}`,
     kind: "undo",
-    authority: authority === "person" ? "person" : "undo",
-    start: (site, context, options) => undoJobById(context, { id: site.jobs.get(number) }, options),
+    undoes: job,
+    authority: job.authority === "person" ? "person" : "undo",
+    start: (site, context, options) => undoJobById(context, idOf(site, job), options),
   });
 
 export const syncing = (simulation, args) =>

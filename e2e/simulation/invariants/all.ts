@@ -18,6 +18,7 @@ export const INVARIANTS = [
   syncs.syncsApplyOnlyWhatIsStillRight,
   syncs.completeSyncsMatchTheModel,
   syncs.undoRestoresHoldings,
+  syncs.undoTakesBackWhatTheJobGave,
   history.historyReplaysToTheTables,
   history.noteHoldings,
   history.asOfAnswersAreRight,

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { changedGrants, inWords } from "../model/differences";
 import { grantKey, publisherMayTake } from "../model/mapping";
 import { carried, isPrivileged, mayAssign, mayChange, mayChangeRole, mayTouch, rolesHeld } from "../model/rights";
+import { isOpen } from "../tables";
 
 // Nobody's actions give or take what they may not, or pass a protection that binds them.
 
@@ -108,9 +109,7 @@ export function promotionsEndLesserCredentials(step, { passwords, sessions }) {
 
     const isLesser = (other) =>
       [before, after].every((side) => !mayChange(after, side.accounts.get(other), account, "password"));
-    const open = [...sessions.values()].filter(
-      (each) => each.account === id && after.tables.session.some((row) => row.id === each.id),
-    );
+    const open = [...sessions.values()].filter((each) => each.account === id && isOpen(after, each));
     const standing = [...open, ...(hash && !isNew ? [passwords.get(id)] : [])];
     assert.ok(
       !standing.some(({ knownTo }) => knownTo.some(isLesser)),

@@ -52,3 +52,21 @@ export function undoRestoresHoldings({ after, restores, job }) {
   for (const [id, { username, status }] of restores.accounts)
     if (accounts.has(id)) assert.equal(accounts.get(id).status, status, `the status of ${username} after an undo`);
 }
+
+/** Whatever has happened since, root's undo leaves no grant standing as the job gave it. */
+export function undoTakesBackWhatTheJobGave(step) {
+  const { job, by, number, after } = step;
+  if (!job) return;
+  job.gave = [...(job.gave ?? []), ...changedGrants(step).filter(({ old }) => !old)];
+  if (!job.undoes || by !== "admin" || job.number !== number || job.state !== "done") return;
+  for (const given of job.undoes.gave) {
+    const [old, now] = [step.before, after].map(({ accounts }) =>
+      accounts.get(given.account)?.grants.find((grant) => grantKey(grant) === grantKey(given)),
+    );
+    const isAsGiven = old?.ends === given.now.ends && old.by === given.now.by;
+    assert.ok(
+      !isAsGiven || !now,
+      `an undo left ${after.accounts.get(given.account)?.username} a role that the job gave`,
+    );
+  }
+}

@@ -1,13 +1,12 @@
 import type { Db } from "@/lib/db/client";
 import { loadSite } from "@/lib/db/load-site";
-import { WAITING_STATES } from "@/lib/model/job";
 import { count, quote } from "@/lib/model/names";
 import { PROTECTION_NOUNS, type Protection } from "@/lib/model/protections";
 import type { Site, SourceState } from "@/lib/model/world";
 import type { Context } from "../context";
 import { asJob } from "../jobs/record";
-import { awaitsApproval } from "../jobs/transitions";
 import { requireAccess } from "../permission";
+import { listDeletionsToReview } from "../profiles/list";
 import { bypassedByAll, loadAdministrators } from "../protection/administrators";
 import { listFormerNames } from "../sync/groups";
 import { queueFault } from "../write-back/outbox";
@@ -32,7 +31,7 @@ export async function listConcerns(context: Context): Promise<Concern[]> {
     ...sources.map((source) => unsent(db, source)),
     ...sources.map((source) => unconfirmedNames(context, source)),
     reviews(site),
-    deletionsToReview(db, site),
+    deletionsToReview(context),
     idleProtections(db, site),
   ]);
   return groups.flat();
@@ -114,18 +113,13 @@ const reviews = (site: Site): Concern[] =>
       : [],
   );
 
-async function deletionsToReview(db: Db, site: Site): Promise<Concern[]> {
-  const jobs = await db.job.findMany({ where: { kind: "profile-delete", state: { in: WAITING_STATES } }, take: 20 });
-  return jobs
-    .map(asJob)
-    .filter((job) => awaitsApproval(job, site))
-    .map(({ id, title, summary }) => ({
-      kind: "review",
-      title: `${quote(title)} waits for a review`,
-      detail: `It would take back ${count(summary.counts["grant.remove"] ?? 0, "grant")}.`,
-      href: `/jobs/${id}`,
-    }));
-}
+const deletionsToReview = async (context: Context): Promise<Concern[]> =>
+  (await listDeletionsToReview(context)).map(({ id, title, grants }) => ({
+    kind: "review",
+    title: `${quote(title)} waits for a review`,
+    detail: `It would take back ${count(grants, "grant")}.`,
+    href: `/jobs/${id}`,
+  }));
 
 async function unconfirmedNames(context: Context, { id, value }: SourceState): Promise<Concern[]> {
   const names = (await listFormerNames(context, id)).filter(

@@ -2,6 +2,7 @@ import type { Prisma } from "@/lib/db/client";
 import { loadSite, storedDefinition } from "@/lib/db/load-site";
 import { loadGrantedRoles } from "@/lib/db/load-world";
 import type { Ref } from "@/lib/model/change";
+import { WAITING_STATES } from "@/lib/model/job";
 import { type ListQuery, type Page, paged, pageOfList } from "@/lib/model/listing";
 import { nameKey } from "@/lib/model/names";
 import type { ProfileDefinition, VersionState } from "@/lib/model/profile";
@@ -11,6 +12,8 @@ import { type ProfileState, refOf, type Site, sourceRef } from "@/lib/model/worl
 import { whyNotSteer } from "@/lib/rules/escalation";
 import { found } from "../commit/transaction";
 import type { Context } from "../context";
+import { asJob } from "../jobs/record";
+import { awaitsApproval } from "../jobs/transitions";
 import { loadPerson, requireAccess } from "../permission";
 import { sourceIn } from "../sync/source-plan";
 
@@ -118,6 +121,18 @@ export const listVersions = (context: Context, profileId: string, query: ListQue
 /** Drafts that wait for a reviewer or for their author, longest wait first. */
 export const listReviews = (context: Context, query: ListQuery): Promise<Page<VersionView>> =>
   pageOfVersions(context, query, { state: { in: ["submitted", "approved", "rejected"] } }, "asc");
+
+export async function listDeletionsToReview(
+  context: Context,
+): Promise<{ id: string; title: string; grants: number }[]> {
+  await requireAccess(context, ["view-console"]);
+  const where = { kind: "profile-delete", state: { in: WAITING_STATES } };
+  const jobs = (await context.db.job.findMany({ where, orderBy: { createdAt: "asc" }, take: 20 })).map(asJob);
+  const site = jobs.length > 0 && (await loadSite(context.db));
+  return jobs
+    .filter((job) => site && awaitsApproval(job, site))
+    .map(({ id, title, summary }) => ({ id, title, grants: summary.counts["grant.remove"] ?? 0 }));
+}
 
 export async function compareVersions(context: Context, profileId: string, from: number, to: number) {
   await requireAccess(context, ["view-console"]);

@@ -182,9 +182,19 @@ export function giveRole(context: Context, input: z.output<typeof grantInput>): 
   return changeGrant(context, input, (account, role, site) => addRole(account, role, context.actor.name, site));
 }
 
+export function removeEndDate(context: Context, input: AccountAndRole): Promise<void> {
+  return changeGrant(context, input, (account, role) => {
+    const changes = grantByHand(accountRef(account), account.grants, role, context.actor.name);
+    if (changes[0]?.kind === "grant.add") throw new Problem("stale", "That grant has already been taken away.");
+    return changes;
+  });
+}
+
+type AccountAndRole = { accountId: string; roleId: string };
+
 function changeGrant(
   context: Context,
-  { accountId, roleId }: z.output<typeof grantInput>,
+  { accountId, roleId }: AccountAndRole,
   plan: (account: AccountState, role: Ref, site: Site) => Change[],
 ): Promise<void> {
   return transact(context, ASSIGNING, async (transaction) => {

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { newCampus } from "@/e2e/fixtures/campus";
-import { giveRole, grantRole } from "./edit";
+import { giveRole, grantRole, removeEndDate } from "./edit";
 
 const inDays = (days) => new Date(Date.now() + days * 86_400_000).toISOString();
 
@@ -26,6 +26,7 @@ test("adding a role that is already held changes nothing, unless a date is given
   expect(await ends()).toEqual([july]);
   await grantRole(campus.root, { accountId, roleId, expiresAt: null });
   expect(await ends()).toEqual([undefined]);
+  await expect(removeEndDate(campus.root, { accountId: ana.id, roleId })).rejects.toThrow("already been taken away");
 });
 
 test("people may shorten their own grant, and only someone else lengthens it", async () => {
