@@ -111,7 +111,7 @@ test("blocking takes effect on the next request, and the same browser signs in a
 test("deleting a role first shows what depends on it", async ({ newPage }) => {
   const page = await desk.root(newPage);
   const roleId = await desk.id("choir");
-  await perform(page, "grantRoleAction", { accountId: await desk.id("student9"), roleId, expiresAt: null });
+  await perform(page, "addRoleAction", { accountId: await desk.id("student9"), roleId, expiresAt: null });
   await open(page, `/roles/${roleId}`);
   await button(page, "Delete").click();
   await expect(page.getByRole("dialog").getByRole("listitem")).toHaveText([

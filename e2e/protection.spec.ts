@@ -53,7 +53,7 @@ const REQUESTS = {
   ],
   status: [update(() => ({ status: "blocked" }))],
   roles: [
-    async ({ id }) => ["grantRoleAction", { accountId: id, roleId: await desk.id("editor"), expiresAt: null }],
+    async ({ id }) => ["addRoleAction", { accountId: id, roleId: await desk.id("editor"), expiresAt: null }],
     async ({ id, grants }) => [
       "revokeRoleAction",
       { accountId: id, roleId: await desk.id("staff"), origin: grants.find((grant) => grant.row).origin },

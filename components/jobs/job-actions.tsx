@@ -59,7 +59,7 @@ function Controls({ job }: { job: JobDetail }) {
       </ActionButton>
     );
   }
-  if (job.review) return discard;
+  if (job.review || (state === "held" && !job.mayRelease)) return discard;
   if (state === "held") {
     return (
       <>

@@ -7,7 +7,7 @@ import { Field, type FieldProps, useField } from "@/components/ui/fields";
 import { Form, FormError, Submit, useActionForm } from "@/components/ui/form";
 import { Notice } from "@/components/ui/notice";
 import { fromLocalInput, toLocalInput } from "@/components/ui/time";
-import { grantRoleAction } from "@/lib/actions/users";
+import { addRoleAction } from "@/lib/actions/users";
 import { grantInput } from "@/lib/model/account";
 import type { Ref } from "@/lib/model/change";
 import { quote } from "@/lib/model/names";
@@ -37,7 +37,7 @@ function GrantForm({ accountId, knownTo, close }: { accountId: string; knownTo: 
   const form = useActionForm({
     schema: grantInput,
     values: { accountId, roleId: "", expiresAt: null },
-    action: grantRoleAction,
+    action: addRoleAction,
     done: "The role is given.",
     onDone: close,
   });

@@ -13,9 +13,9 @@ import { bulkInput } from "@/lib/model/job";
 import { startJob } from "@/lib/services/jobs/control";
 import {
   ASSIGNING,
+  addRoleUnlessHeld,
   cancelAccount,
   createAccount,
-  giveRole,
   removeEndDate,
   revokeRole,
   unlinkIdentity,
@@ -26,7 +26,7 @@ import { action } from "./action";
 
 export const createAccountAction = action(["administer-users"], createAccountInput, createAccount);
 export const passwordLinkAction = action(["administer-users"], idInput, makePasswordLink);
-export const grantRoleAction = action(ASSIGNING, grantInput, giveRole);
+export const addRoleAction = action(ASSIGNING, grantInput, addRoleUnlessHeld);
 export const removeEndDateAction = action(ASSIGNING, grantInput.omit({ expiresAt: true }), removeEndDate);
 export const revokeRoleAction = action(ASSIGNING, revokeInput, revokeRole);
 export const bulkAction = action(["administer-users", ...ASSIGNING], bulkInput, (context, input) =>

@@ -54,7 +54,7 @@ export function grantByHand(
 }
 
 /** Gives a role with no end date, unless it is already held: then nothing changes, its end date included. */
-export const addRole = (
+export const grantUnlessHeld = (
   account: AccountState,
   role: Ref,
   grantedBy: string,

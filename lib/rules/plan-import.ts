@@ -14,7 +14,7 @@ import { parseStatus, splitList } from "@/lib/model/import-columns";
 import { emailError, nameError, nameKey, quote, textError } from "@/lib/model/names";
 import { AUTHENTICATED_ID } from "@/lib/model/role";
 import { type AccountState, accountRef, type RoleState, type Site } from "@/lib/model/world";
-import { addRole, grantByHand, revokeWhere, setFields, setStatus, statusSetByPerson } from "./account-changes";
+import { grantByHand, grantUnlessHeld, revokeWhere, setFields, setStatus, statusSetByPerson } from "./account-changes";
 import { mergeFields } from "./judge/evolve";
 
 /** What became of a row's password: a new hash, a reason it will not do, or nothing when it is the present one. */
@@ -159,7 +159,7 @@ export class ImportPlanner {
       });
     if (!roles) return changes;
 
-    for (const role of roles) changes.push(...addRole(account, role, this.actorName, this.site));
+    for (const role of roles) changes.push(...grantUnlessHeld(account, role, this.actorName, this.site));
     const unlisted = (grant: AccountState["grants"][number]) =>
       grant.origin === BY_PERSON && !roles.some((role) => role.id === grant.roleId);
     return this.request.removeRoles ? [...changes, ...revokeWhere(account, this.site, unlisted)] : changes;

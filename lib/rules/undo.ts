@@ -2,19 +2,23 @@ import { BY_PERSON } from "@/lib/model/account";
 import type { Change, Item } from "@/lib/model/change";
 import { quote } from "@/lib/model/names";
 import { isOutward } from "@/lib/model/outward";
+import { isPrivileged } from "@/lib/model/role";
 import { same } from "@/lib/model/same";
-import { type AccountState, grantValue, type Site } from "@/lib/model/world";
+import { type AccountState, grantValue, type PersonAuthority, type Site } from "@/lib/model/world";
+import { whyNotTake } from "./access";
 
 export interface Since {
   site: Site;
   accounts: ReadonlyMap<string, AccountState>;
   /** Accounts that someone has signed in to, or been given a password for, since the job. */
   used: ReadonlySet<string>;
+  /** The person on whose own rights the undo is judged, unless it is a source's. */
+  person: PersonAuthority | undefined;
   warn(message: string): void;
 }
 
 /**
- * The items that take an applied one back, a change each, so that one which has to stay does not keep the others.
+ * The items that take an applied one back, mostly a change each, so that one which has to stay does not keep the others.
  * Each expects what the job left, and the engine skips anything else.
  */
 export function undoItems({ label, changes }: Item, since: Since): Item[] {
@@ -29,14 +33,38 @@ export function undoItems({ label, changes }: Item, since: Since): Item[] {
   // What hangs on an account goes with it. Grants are taken one by one, so that the history shows when each ended.
   const apart = (change: Change) =>
     !created.has(change.target.id) || change.kind === "account.create" || change.kind === "grant.add";
-  return changes
-    .filter(apart)
-    .toReversed()
-    .map((change) => ({
-      label,
-      changes: reverse(change, since),
-      refused: whyNotReverse(change, changes, since) ?? undefined,
-    }));
+  const reversible = changes.filter(apart).toReversed();
+  const together = reversedTogether(reversible, changes, since);
+  const groups = [...reversible.filter((change) => !together.includes(change)).map((change) => [change]), together];
+  return groups.map((group) => ({
+    label,
+    changes: group.flatMap((change) => reverse(change, since)),
+    refused: group.flatMap((change) => whyNotReverse(change, changes, since) ?? [])[0],
+  }));
+}
+
+/** The changes whose reversals stand or fall as one, and come last. */
+function reversedTogether(changes: readonly Change[], item: readonly Change[], since: Since): Change[] {
+  const { site, accounts, person } = since;
+  const roleOf = (change: Change) => ("role" in change ? site.roles.get(change.role.id) : undefined);
+  const creation = changes.find(({ kind }) => kind === "account.create");
+  if (creation) {
+    const account = accounts.get(creation.target.id);
+    if (!account || !person || whyNotReverse(creation, item, since)) return [creation];
+    // Someone who may not take a role may still delete the account, and the role with it.
+    return changes.filter((change) => {
+      const role = roleOf(change);
+      return change === creation || (role && whyNotTake(person, role, account, site));
+    });
+  }
+  const departure = changes.find((change) => change.kind === "identity.update" && change.after.state !== "present");
+  // Someone who is brought back gets their privileged roles from the next profile run, so both need the same right.
+  return changes.filter((change) => {
+    if (!departure) return false;
+    if (change.kind === "account.status") return accounts.get(change.target.id)?.blockedBy === change.after.blockedBy;
+    const role = roleOf(change);
+    return change === departure || (role && isPrivileged(role));
+  });
 }
 
 const isRenaming = ({ kind }: Change) => kind === "account.username" || kind === "account.email";

@@ -5,7 +5,7 @@ import { prepareImport } from "@/lib/services/import/start";
 import { startJob } from "@/lib/services/jobs/control";
 import { signInWithPassword } from "@/lib/services/sign-in/password";
 import { resolveSession } from "@/lib/services/sign-in/sessions";
-import { cancelAccount, giveRole, grantRole, revokeRole, updateAccount } from "@/lib/services/users/edit";
+import { addRoleUnlessHeld, cancelAccount, grantRole, revokeRole, updateAccount } from "@/lib/services/users/edit";
 import { makePasswordLink, redeemPasswordLink } from "@/lib/services/users/password-link";
 import { CLIENT } from "../../fixtures/site";
 import { groupsOf, listedPeople, passwordOf } from "../directory";
@@ -87,7 +87,11 @@ export const ACCOUNT_COMMANDS = {
         ...{ by, name, setsEndDate: replaces || hours > 0 },
         text: `${by} ${replaces ? "puts" : "gives"} ${role} to ${name}${hours ? ` for ${hours} hours` : ""}`,
         change: async (site, context, { id }) =>
-          (replaces ? grantRole : giveRole)(context, { accountId: id, roleId: await site.roleId(role), expiresAt }),
+          (replaces ? grantRole : addRoleUnlessHeld)(context, {
+            accountId: id,
+            roleId: await site.roleId(role),
+            expiresAt,
+          }),
       });
     },
   },

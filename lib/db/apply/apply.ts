@@ -4,7 +4,7 @@ import { isOutward } from "@/lib/model/outward";
 import type { PersonAuthority, World } from "@/lib/model/world";
 import type { Db } from "../client";
 import { writeAccounts } from "./accounts";
-import { writeCredentials } from "./credentials";
+import { detachDirectoryPasswords, writeCredentials } from "./credentials";
 import { writeGrants } from "./grants";
 import { writeConflicts, writeIdentities } from "./identities";
 import { writeOutbox } from "./outbox";
@@ -22,7 +22,7 @@ export async function apply(
   db: Db,
   changes: readonly Change[],
   outcome: World,
-  by: { actor: Actor; person: PersonAuthority | null },
+  by: { actor: Actor; person: PersonAuthority | null; inJob: boolean },
 ): Promise<void> {
   const siteChanges = changes.filter((change): change is SiteChange => !isAccountChange(change) && !isOutward(change));
   const accountChanges = changes.filter(isAccountChange);
@@ -32,12 +32,13 @@ export async function apply(
   await createRoles(db, ofKinds(siteChanges, "role.create"));
   for (const change of siteChanges) if (!DELETIONS.includes(change.kind)) await writeSiteChange(db, change, by.actor);
 
+  await detachDirectoryPasswords(db, accountChanges);
   await writeAccounts(db, accountChanges, outcome.accounts);
   await writeIdentities(db, ofKinds(surviving, "identity.link", "identity.update", "identity.unlink"));
   await writeGrants(db, ofKinds(surviving, "grant.add", "grant.update", "grant.remove"));
   await writeUserRules(db, ofKinds(surviving, "protection.user", "bypass.user"));
   await writeSessions(db, surviving, by.person);
-  await writeCredentials(db, [...surviving, ...ofKinds(changes, "directory.password")], by.person);
+  await writeCredentials(db, [...surviving, ...ofKinds(changes, "directory.password")], by);
   await writeConflicts(db, ofKinds(siteChanges, "conflict.record", "conflict.close"));
   await writeOutbox(db, changes.filter(isOutward));
 

@@ -18,12 +18,25 @@ const ENDINGS: Record<Exclude<Credential["kind"], "identity">, (ids: Sql) => Sql
   token: (ids) => sql`DELETE FROM api_token WHERE id IN ${ids}`,
 };
 
+interface Setter {
+  person: PersonAuthority | null;
+  /** A job sends its passwords to a directory afterwards, which can fail. Anyone else sends them in this transaction. */
+  inJob: boolean;
+}
+
+/** An entry keeps its password when it loses its account. This comes first, while the link can still be read. */
+export async function detachDirectoryPasswords(db: Db, changes: readonly Change[]): Promise<void> {
+  const ids = changes
+    .filter(({ kind }) => kind === "account.delete" || kind === "identity.unlink")
+    .map(({ target }) => target.id);
+  if (ids.length === 0) return;
+  await db.$executeRaw`
+    UPDATE directory_password d SET external_id = i.external_id FROM identity i
+    WHERE d.account_id IN ${listOf(ids, "uuid")} AND i.account_id = d.account_id AND i.source_id = d.source_id`;
+}
+
 /** Ends what a promotion ends, and notes who could know each new password and each identity that its owner links. */
-export async function writeCredentials(
-  db: Db,
-  changes: readonly Change[],
-  person: PersonAuthority | null,
-): Promise<void> {
+export async function writeCredentials(db: Db, changes: readonly Change[], { person, inJob }: Setter): Promise<void> {
   const ended = changes
     .filter((change) => change.kind === "credentials.end")
     .flatMap(({ hidden }) => hidden.credentials);
@@ -31,7 +44,7 @@ export async function writeCredentials(
     const ids = ended.filter((each) => each.kind === kind).map(({ id }) => id);
     if (ids.length > 0) await db.$executeRaw(statement(listOf(ids, "uuid")));
   }
-  await writePasswordOrigins(db, changes, person);
+  await writePasswordOrigins(db, changes, { person, inJob });
   for (const change of changes) {
     if (change.kind !== "identity.link" || change.target.id !== person?.id) continue;
     const where = { sourceId: change.source.id, accountId: person.id };
@@ -39,24 +52,29 @@ export async function writeCredentials(
   }
 }
 
-async function writePasswordOrigins(db: Db, changes: readonly Change[], person: PersonAuthority | null): Promise<void> {
-  const sent = new Set(changes.filter(({ kind }) => kind === "directory.password").map(({ target }) => target.id));
+async function writePasswordOrigins(db: Db, changes: readonly Change[], { person, inJob }: Setter): Promise<void> {
   const passwords = changes
     .filter(setsPassword)
     .map(({ kind, target, hidden }) => ({
       id: target.id,
       hash: hidden?.passwordHash,
       known: othersKnowing(person, target, hidden?.chooser?.knownTo),
-      sent: sent.has(target.id),
       replaces: kind === "account.password",
     }))
     .filter(({ known, replaces }) => replaces || known.length > 0);
   if (passwords.length === 0) return;
-  const rows = recordset(passwords, "id uuid, hash text, known uuid[], sent boolean");
-  await db.$executeRaw`UPDATE account a SET password_known_to = r.known FROM ${rows} WHERE a.id = r.id`;
-  if (sent.size === 0) return;
-  await db.$executeRaw`DELETE FROM directory_password WHERE account_id IN ${listOf(sent, "uuid")}`;
   await db.$executeRaw`
-    INSERT INTO directory_password (account_id, hash, known_to)
-    SELECT id, hash, known FROM ${rows} WHERE sent AND cardinality(known) > 0`;
+    UPDATE account a SET password_known_to = r.known FROM ${recordset(passwords, "id uuid, known uuid[]")} WHERE a.id = r.id`;
+
+  const byAccount = new Map(passwords.map((password) => [password.id, password]));
+  const sent = changes
+    .filter((change) => change.kind === "directory.password")
+    .map(({ target, source }) => ({ ...byAccount.get(target.id), source: source.id }));
+  if (sent.length === 0) return;
+  const rows = recordset(sent, "id uuid, source uuid, hash text, known uuid[]");
+  if (!inJob)
+    await db.$executeRaw`DELETE FROM directory_password USING ${rows} WHERE account_id = r.id AND source_id = r.source`;
+  await db.$executeRaw`
+    INSERT INTO directory_password (account_id, source_id, hash, known_to)
+    SELECT id, source, hash, known FROM ${rows} WHERE cardinality(known) > 0 ON CONFLICT DO NOTHING`;
 }

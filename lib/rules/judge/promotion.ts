@@ -29,8 +29,8 @@ export function endedByPromotion(
   const raised = accepted.flatMap((change) =>
     change.kind === "role.update" && raisesRole(change) ? change.target.id : [],
   );
-  const promoted = raised.length > 0 ? [...world.credentials.keys()].map((id) => world.accounts.get(id)) : [];
-  return [...new Set([...promoted, ...effects.map(({ after }) => after)])].flatMap((account) => {
+  const possibleHolders = raised.length > 0 ? [...world.credentials.keys()].map((id) => world.accounts.get(id)) : [];
+  return [...new Set([...possibleHolders, ...effects.map(({ after }) => after)])].flatMap((account) => {
     if (!account || account.isRoot || !world.credentials.has(account.id)) return [];
     const before = effects.find(({ after }) => after === account)?.before ?? account;
     const gained = [

@@ -15,7 +15,7 @@ export const judgeRole = (authority: Authority, change: RoleChange, world: World
     ? checkFacts(change, world)
     : (checkRights(authority, change) ?? checkFacts(change, world) ?? judgeMirror(authority, change, world));
 
-/** It only follows from the deletion, which is judged in its place. */
+/** Whoever may delete a source may untie the roles that mirrored its groups. */
 const untiesFromDeletedSource = ({ before, after }: RoleChange, { sources }: World): boolean =>
   before?.mirror !== undefined && !sources.has(before.mirror.sourceId) && same({ ...before, mirror: undefined }, after);
 

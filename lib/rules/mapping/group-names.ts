@@ -13,7 +13,7 @@ export interface StoredGroup extends Required<KnownGroup>, Required<SourceGroup>
 
 /** How a source's groups differ from the stored ones. A sign-in sees only the names of one person's groups. */
 export interface GroupNews {
-  seen: (GroupName & Partial<SourceGroup>)[];
+  seen: (GroupName & Partial<SourceGroup> & { storedDn?: string | undefined })[];
   goneIds: string[];
 }
 
@@ -28,9 +28,21 @@ export function groupNews(stored: readonly StoredGroup[], read: readonly SourceG
       old.memberCount === memberCount &&
       same(old.parents, parents) &&
       !old.unconfirmedDns.includes(dn);
-    return known ? [] : [{ externalId, dn, memberCount, parents }];
+    return known ? [] : [{ externalId, dn, memberCount, parents, storedDn: old?.dn }];
   });
   return { seen, goneIds: [...unmet.keys()] };
+}
+
+/** The part of a fresh read's news that an earlier read had too. */
+export function sharedNews(earlier: GroupNews, fresh: GroupNews): GroupNews {
+  const [dns, goneIds] = [
+    new Map(earlier.seen.map(({ externalId, dn }) => [externalId, dn])),
+    new Set(earlier.goneIds),
+  ];
+  return {
+    seen: fresh.seen.filter(({ externalId, dn, storedDn }) => dn === storedDn || dn === dns.get(externalId)),
+    goneIds: fresh.goneIds.filter((id) => goneIds.has(id)),
+  };
 }
 
 /** The groups once the news is taken in. One that does not change stays the same object. */
@@ -40,27 +52,32 @@ export function afterNews(stored: readonly StoredGroup[], { seen, goneIds }: Gro
     const old = groups.get(id);
     if (old) groups.set(id, { ...old, gone: true });
   }
-  for (const group of seen) groups.set(group.externalId, asSeen(group, groups.get(group.externalId)));
+  for (const { storedDn, ...group } of seen) {
+    const old = groups.get(group.externalId);
+    // A sign-in or another run has seen a newer name while this news waited.
+    const isOvertaken = old && storedDn !== undefined && old.dn !== storedDn && old.dn !== group.dn;
+    if (!isOvertaken) groups.set(group.externalId, asSeen(group, old));
+  }
   return withoutTakenNames([...groups.values()]).filter((group) => !group.gone || group.formerDns.length > 0);
 }
 
 function asSeen(seen: GroupNews["seen"][number], old: StoredGroup | undefined): StoredGroup {
-  // A name that the group had while out of sight may have served another group since.
+  // The last name of a group that had gone is not kept: another group may have had it meanwhile.
   const names = old ? [...old.formerDns, ...(old.gone ? [] : [old.dn])] : [];
   const group = { memberCount: 0, parents: [], unconfirmedDns: [], reusedDns: [], ...old, ...seen, gone: false };
   return withFormerDns(group, names.filter((dn) => dn !== seen.dn).slice(-FORMER_NAMES_KEPT), []);
 }
 
-/** `alsoUnconfirmed` are the names, besides the former ones, that may stay unconfirmed. */
+/** Drops the marks of names that it no longer has. Its present DN can be unconfirmed too, until a read is applied. */
 function withFormerDns(
   group: Omit<StoredGroup, "formerDns">,
   formerDns: readonly string[],
-  alsoUnconfirmed = [group.dn],
+  presentDns = [group.dn],
 ): StoredGroup {
   return {
     ...group,
     formerDns,
-    unconfirmedDns: group.unconfirmedDns.filter((dn) => formerDns.includes(dn) || alsoUnconfirmed.includes(dn)),
+    unconfirmedDns: group.unconfirmedDns.filter((dn) => formerDns.includes(dn) || presentDns.includes(dn)),
     reusedDns: group.reusedDns.filter((dn) => formerDns.includes(dn)),
   };
 }

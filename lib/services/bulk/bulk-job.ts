@@ -5,7 +5,7 @@ import type { Change, Item } from "@/lib/model/change";
 import type { JobRequests } from "@/lib/model/job";
 import { count } from "@/lib/model/names";
 import type { AccountState, Site } from "@/lib/model/world";
-import { addRole, cancel, revokeWhere, setStatus } from "@/lib/rules/account-changes";
+import { cancel, grantUnlessHeld, revokeWhere, setStatus } from "@/lib/rules/account-changes";
 import { found } from "../commit/transaction";
 import type { JobKind } from "../jobs/kind";
 import { countAccounts, selectionCondition } from "../users/filter";
@@ -55,7 +55,7 @@ function changesFor(operation: Operation, account: AccountState, site: Site, act
     case "unblock":
       return setStatus(account, "active");
     case "add-role":
-      return addRole(account, found(site.roles.get(operation.roleId), "role"), actorName, site);
+      return grantUnlessHeld(account, found(site.roles.get(operation.roleId), "role"), actorName, site);
     case "remove-role":
       return revokeWhere(account, site, (grant) => grant.roleId === operation.roleId);
     case "cancel":

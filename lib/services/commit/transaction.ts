@@ -93,7 +93,11 @@ export class Transaction {
     const judged = judge(authority, items, world);
     if (allOrNothing) throwFirstRefusal(judged);
 
-    const by = { actor: this.context.actor, person: authority.type === "person" ? authority : null };
+    const by = {
+      actor: this.context.actor,
+      person: authority.type === "person" ? authority : null,
+      inJob: this.jobId !== undefined,
+    };
     const entries: NewEntry[] = [];
     for (const item of judged) {
       for (const each of item.accepted) entries.push(each);

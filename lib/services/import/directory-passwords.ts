@@ -8,6 +8,7 @@ import { isProblem } from "@/lib/model/errors";
 import { RUNNING_STATES } from "@/lib/model/job";
 import { takesPasswords, type WritableSource, writableSources } from "@/lib/model/outward";
 import { sourceRef } from "@/lib/model/world";
+import { setsPassword } from "@/lib/rules/judge/promotion";
 import { recordEvent } from "../commit/transact";
 import type { Context, Dependencies } from "../context";
 import { readAttachment } from "../jobs/attachments";
@@ -27,10 +28,10 @@ const KEPT = "directory-passwords";
 const KEPT_MINUTES = 60;
 
 export async function keepForDirectories(
-  { context, dryRun, site, attach }: Planning,
+  { context, job, site, attach }: Planning,
   passwords: ByLine<string>,
 ): Promise<void> {
-  if (dryRun || !writableSources(site).some(takesPasswords)) return;
+  if (job.dryRun || !writableSources(site).some(takesPasswords)) return;
   await attach(KEPT, seal(context.keys.storage, KEPT, JSON.stringify(passwords)));
 }
 
@@ -47,7 +48,16 @@ async function appliedWithPassword(db: Db, { id, cursor }: Pick<Job, "id" | "cur
 const passwordWrites = (items: readonly StoredItem[]) =>
   items.flatMap(({ label, changes }) =>
     changes.flatMap((change) =>
-      change.kind === "directory.password" ? [{ label, target: change.target, source: change.source }] : [],
+      change.kind === "directory.password"
+        ? [
+            {
+              label,
+              target: change.target,
+              source: change.source,
+              hash: changes.find(setsPassword)?.hidden?.passwordHash,
+            },
+          ]
+        : [],
     ),
   );
 
@@ -66,7 +76,7 @@ export async function forgetUnusedPasswords({ db }: Dependencies): Promise<void>
     const sources = await db.source.findMany({ select: { id: true } });
     for (const write of passwordWrites(await appliedWithPassword(db, job))) {
       if (sources.some(({ id }) => id === write.source.id))
-        await pinToAccount(db, "directory.password", write, STOPPED);
+        await pinToAccount(db, "directory.password", { target: write.target, source: write.source }, STOPPED);
     }
   }
 }
@@ -83,7 +93,7 @@ export async function sendImportedPasswords(context: Context, job: Job, lease: L
   for (const source of writableSources(site)) {
     const rows = passwordWrites(items)
       .filter((write) => write.source.id === source.id)
-      .map(({ label, target }) => ({ label, target, password: passwords[Number(/\d+/.exec(label)?.[0])] }));
+      .map(({ label, target, hash }) => ({ label, target, hash, password: passwords[Number(/\d+/.exec(label)?.[0])] }));
     if (rows.length === 0) continue;
     const fail = async ({ label, target }: (typeof rows)[number], cause: string) => {
       failures.push({ label, cause });
@@ -104,6 +114,7 @@ export async function sendImportedPasswords(context: Context, job: Job, lease: L
             const entryId = await entryIdOf(db, source.id, account);
             await check(writer, account, entryId);
             await setPassword(writer, entryId, row.password);
+            await forgetReplacedPasswords(db, source, account.id, row.hash);
           }
         } catch (error) {
           if (!isProblem(error) || error.code === "unreachable") throw error;
@@ -121,3 +132,11 @@ export async function sendImportedPasswords(context: Context, job: Job, lease: L
 
 const forgetPasswordRefusals = (db: Db, { id: sourceId }: WritableSource, accountId: string) =>
   db.outboxEntry.deleteMany({ where: { sourceId, accountId, kind: "directory.password" } });
+
+/** Until the directory has taken the new password, the ones before it may still work there. */
+const forgetReplacedPasswords = (
+  db: Db,
+  { id: sourceId }: WritableSource,
+  accountId: string,
+  hash: string | undefined,
+) => db.directoryPassword.deleteMany({ where: { sourceId, accountId, hash: { not: hash } } });

@@ -28,8 +28,8 @@ export const importJob: JobKind<ImportRequest> = {
   title: ({ fileName }) => `Import of ${fileName}`,
 
   async *plan(planning, request) {
-    const { context, jobId, site, report, warn } = planning;
-    const { rows, passwords, hashes } = await loadStoredFile(context, jobId);
+    const { context, job, site, report, warn } = planning;
+    const { rows, passwords, hashes } = await loadStoredFile(context, job.id);
     const planner = new ImportPlanner(site, request, context.actor.name, newId);
     const settle = await passwordSettler(planning);
     for (const note of request.notes) warn(note);

@@ -153,7 +153,9 @@ const WAITING = { phase: "Applying", done: 0, message: "Waiting for a worker", p
 /** Discards a preview, or stops a running job after its last whole chunk. */
 export function stopJob(context: Context, { id }: { id: string }): Promise<void> {
   return control(context, id, async ({ db }, job) => {
-    if (job.state === "held") await requireAccess({ db, actor: context.actor }, ["administer-sources"]);
+    // Discarding a held run hides a danger that still stands. Discarding a deletion ends it.
+    if (job.state === "held" && !kindOf(job).isDeletion)
+      await requireAccess({ db, actor: context.actor }, ["administer-sources"]);
     if (WAITING_STATES.includes(job.state)) {
       await db.job.update({ where: { id }, data: { state: "discarded", finishedAt: new Date() } });
       return recordJobEvent(db, context, job, "job.discard");

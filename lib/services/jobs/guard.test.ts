@@ -216,3 +216,32 @@ test("a preview does not give a privileged role to someone who has left its grou
   await campus.ldap.members("registry", ["mirela"]);
   expect((await campus.confirm(preview)).summary).toMatchObject({ applied: 0, skipped: 1 });
 });
+
+test("nor an ordinary role that no later run would take back", async () => {
+  const campus = await campusOf(2, 0, { profiles: [campusProfile({ revoke: "never" })] });
+  await campus.ldap.members("editors", ["p0"]);
+  const preview = await campus.sync({ confirmed: false });
+  await campus.ldap.members("editors", []);
+  await campus.confirm(preview);
+  expect(await campus.holders("editor")).toEqual([]);
+});
+
+test("releasing the run that a sign-in left asks the directory too", async () => {
+  const campus = await mirelaIsRegistrar();
+  await campus.ldap.members("registry", []);
+  await campus.signIn("mirela");
+  const held = await driveJob(
+    campus.root,
+    (await campus.db.job.findFirstOrThrow({ where: { kind: "profile-run" } })).id,
+  );
+  await campus.ldap.members("registry", ["mirela"]);
+  expect((await campus.confirm(held, true)).summary).toMatchObject({ applied: 0, skipped: 1 });
+});
+
+test("a run that was held before holds had codes is released at the first asking", async () => {
+  const campus = await mirelaIsRegistrar();
+  await campus.ldap.members("registry", []);
+  const held = await campus.sync();
+  await campus.db.$executeRaw`UPDATE job SET summary = summary - 'holdCodes'`;
+  expect((await campus.confirm(held, true)).state).toBe("done");
+});

@@ -5,6 +5,7 @@ import type { Access } from "@/lib/model/permissions";
 import type { Authority, PersonAuthority, Site } from "@/lib/model/world";
 import type { Transaction } from "../commit/transaction";
 import type { Context, ReadContext } from "../context";
+import type { Job } from "./record";
 
 export interface Step {
   phase: string;
@@ -16,8 +17,8 @@ export interface Step {
 /** What a job is given while it works out its changes. It can write nothing but the job's own attachments. */
 export interface Planning {
   context: ReadContext;
-  jobId: string;
-  dryRun: boolean;
+  /** Its state is `applying` when a preview that has waited is being checked. */
+  job: Readonly<Pick<Job, "id" | "state" | "dryRun" | "released">>;
   site: Site;
   summary: JobSummary;
   /** Throws once the job has been cancelled, or another worker has taken it over. */
@@ -38,7 +39,7 @@ export interface JobKind<Request> {
   /** The settings that the plan rests on. If they change, the preview is void. */
   basis?(request: Request, site: Site): string;
   /** For each item, why it has become unsafe since the preview, where the rule engine cannot tell. Under the write lock. */
-  recheck?(db: Db, site: Site, items: readonly Item[], startedAt: Date): Promise<(string | undefined)[]>;
+  whyUnsafeNow?(db: Db, site: Site, items: readonly Item[], startedAt: Date): Promise<(string | undefined)[]>;
   /** Stores what the plan learnt and later plans will read. It commits with the first items, or not at all. */
   commitFindings?(transaction: Transaction, request: Request, jobId: string): Promise<void>;
   /** Work that is no change to a person or rule, and so has no preview. It comes after the items. */

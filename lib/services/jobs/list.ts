@@ -80,6 +80,7 @@ export async function listRunningJobs(context: Context): Promise<JobView[]> {
 
 export interface JobDetail extends JobView {
   mayControl: boolean;
+  mayRelease: boolean;
   isDeletion: boolean;
   approvedBy: string | null;
   /** Set while it waits for a second person. */
@@ -92,9 +93,12 @@ export async function getJob(context: Context, id: string): Promise<JobDetail> {
   const [job, kind] = [asJob(row), kindOf(row)];
   const site = kind.needsReview && WAITING_STATES.includes(job.state) ? await loadSite(context.db) : null;
   const reviewer = site && awaitsApproval(job, site) ? await loadPerson(context, site) : null;
+  const mayRun = grantsAccess(permissions, kind.access(job.request));
+  const mayRelease = mayRun && permissions.has("administer-sources");
   return {
     ...jobView(row),
-    mayControl: grantsAccess(permissions, job.state === "held" ? ["administer-sources"] : kind.access(job.request)),
+    mayControl: job.state === "held" && !kind.isDeletion ? mayRelease : mayRun,
+    mayRelease,
     isDeletion: kind.isDeletion ?? false,
     approvedBy: job.approvedBy,
     review: reviewer && { mayApprove: whyNotApprove(reviewer, actorId(job.actor)) === null },

@@ -24,7 +24,10 @@ export class PlanComparison {
     for (const key of keys.values()) if (this.shown.has(key)) this.shown.set(key, true);
   }
 
-  /** What is left of a shown item. It carries the newest record, or a profile run would go by one that is outdated. */
+  /**
+   * Parts a shown item's changes. What is stored of the person is replaced by what the source says now, since
+   * profile runs go by it, and it has to agree with the roles that are left.
+   */
   split(changes: readonly Change[]): { right: Change[]; outdated: Change[] } {
     const keys = keysOf(changes);
     const outdated = [...keys].filter(([, key]) => !this.shown.get(key)).map(([change]) => change);

@@ -2,18 +2,18 @@ import { setImmediate } from "node:timers/promises";
 import { inTransaction } from "@/lib/db/client";
 import { loadSite } from "@/lib/db/load-site";
 import type { Item } from "@/lib/model/change";
-import { Problem } from "@/lib/model/errors";
 import type { JobSummary } from "@/lib/model/job";
 import type { Site, World } from "@/lib/model/world";
 import { type Context, readOnly } from "../context";
 import { loadAuthority, requireAccess } from "../permission";
 import { writeAttachment } from "./attachments";
-import { type ItemRow, ItemWriter } from "./items";
+import { ItemWriter } from "./items";
 import type { Planning } from "./kind";
 import { kindOf } from "./kinds";
 import type { Lease } from "./lease";
 import { Preview } from "./preview";
 import type { Job } from "./record";
+import { requireWholeDeletion } from "./transitions";
 
 const WARNING_LIMIT = 200;
 const ITEMS_A_STORE = 2000;
@@ -28,7 +28,7 @@ export async function openPlan(context: Context, job: Job, lease: Lease) {
   const preview = new Preview(reading.db, site, kind.authority?.(job.request, site, actor) ?? actor);
   const { summary } = preview;
   const planning: Planning = {
-    ...{ context: reading, jobId: job.id, dryRun: job.dryRun, site, summary },
+    ...{ context: reading, job, site, summary },
     report: (step) => lease.report(step),
     warn(message) {
       const listed = message in summary.warnings || Object.keys(summary.warnings).length < WARNING_LIMIT;
@@ -42,12 +42,6 @@ export async function openPlan(context: Context, job: Job, lease: Lease) {
       }),
   };
   return { site, preview, batches: kind.plan?.(planning, job.request) ?? [] };
-}
-
-/** One account that is protected or out of reach stops all of a deletion. */
-export function requireWholeDeletion(job: Job, rows: readonly ItemRow[]): void {
-  const cause = kindOf(job).isDeletion && rows.find((row) => row.cause)?.cause;
-  if (cause) throw new Problem("forbidden", cause);
 }
 
 /** Works out a job's changes, has the rule engine judge them, and stores them as the preview. Nothing is applied. */

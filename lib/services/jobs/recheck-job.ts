@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import type { Db } from "@/lib/db/client";
-import { loadRoles } from "@/lib/db/load-site";
+import { loadSite } from "@/lib/db/load-site";
 import { jsonValue, recordset } from "@/lib/db/sql";
 import { batchesOf } from "@/lib/model/batches";
 import type { Change } from "@/lib/model/change";
@@ -8,6 +8,7 @@ import { Problem } from "@/lib/model/errors";
 import { addHolds, type JobSummary } from "@/lib/model/job";
 import { isPrivileged } from "@/lib/model/role";
 import { removesAnything } from "@/lib/rules/guard";
+import { profilesOf } from "@/lib/rules/judge/sources";
 import { withWriteLock } from "../commit/transact";
 import type { Context } from "../context";
 import { checkBasis } from "./apply-job";
@@ -15,20 +16,25 @@ import { itemFetcher, type StoredItem } from "./items";
 import { kindOf } from "./kinds";
 import type { Lease } from "./lease";
 import { PlanComparison } from "./plan-comparison";
-import { openPlan, requireWholeDeletion } from "./plan-job";
+import { openPlan } from "./plan-job";
 import { tagsOf } from "./preview";
 import { type Job, recordJobEvent } from "./record";
-import { guardJob } from "./transitions";
+import { guardJob, requireWholeDeletion } from "./transitions";
 
 const BATCH = 1000;
 const OUTDATED = "This has changed since the preview, here or in the source.";
 
-/** For a plan that had to wait. An outdated one that only gives ordinary roles does no harm that the next run leaves. */
+/** Whether an outdated plan could do harm. Ordinary roles that the next run would take back again are none. */
 export async function needsRecheck({ db }: Context, job: Job): Promise<boolean> {
   const { holds, removals, roles } = job.summary;
-  if (job.cursor > 0 || !kindOf(job).guarded) return false;
+  if (job.cursor > 0 || !job.sourceId || !kindOf(job).guarded) return false;
   if (holds.length > 0 || removesAnything(removals) || removals.successors || kindOf(job).isDeletion) return true;
-  return [...(await loadRoles(db)).values()].some((role) => roles[role.id] && isPrivileged(role));
+  const site = await loadSite(db);
+  const given = [...site.roles.values()].filter((role) => roles[role.id]);
+  const givesForGood = profilesOf(job.sourceId, site).some(
+    ({ live }) => live?.definition.revoke === "never" || live?.definition.runs === "on-creation",
+  );
+  return given.some((role) => givesForGood || isPrivileged(role));
 }
 
 /**
@@ -71,7 +77,7 @@ export async function recheckJob(context: Context, job: Job, lease: Lease): Prom
   await withWriteLock(context, async (db) => {
     const fresh = preview.summary;
     addHolds(fresh, await guardJob(db, job, fresh, site));
-    const isHeld = fresh.holdCodes?.some((code) => !job.summary.holdCodes?.includes(code));
+    const isHeld = hasNewHold(fresh, job.summary);
     await storeEdits(db, job.id, edited);
     const next: JobSummary = isHeld ? { ...summary, holds: fresh.holds, holdCodes: fresh.holdCodes } : summary;
     const held = isHeld && ({ state: "held", released: false, lease: null } as const);
@@ -80,6 +86,12 @@ export async function recheckJob(context: Context, job: Job, lease: Lease): Prom
     Object.assign(job, { summary: next }, held);
   });
 }
+
+/** A run that was held before holds had codes can be compared only by their words. */
+const hasNewHold = (fresh: JobSummary, { holds, holdCodes }: JobSummary): boolean =>
+  holdCodes
+    ? (fresh.holdCodes ?? []).some((code) => !holdCodes.includes(code))
+    : fresh.holds.some((hold) => !holds.includes(hold));
 
 async function* storedItems(context: Context, { id, summary }: Job, lease: Lease): AsyncGenerator<StoredItem[]> {
   const fetchItems = await itemFetcher(context, id);

@@ -15,6 +15,12 @@ export const guardJob = async (db: Db, job: Job, summary: JobSummary, site: Site
 export const awaitsApproval = (job: Job, site: Site): boolean =>
   job.approvedBy === null && (kindOf(job).needsReview?.(site, job.summary) ?? false);
 
+/** One account that is protected or out of reach stops all of a deletion. */
+export function requireWholeDeletion(job: Job, items: readonly { cause: string | null }[]): void {
+  const cause = kindOf(job).isDeletion && items.find((item) => item.cause)?.cause;
+  if (cause) throw new Problem("forbidden", cause);
+}
+
 export async function recordRelease(db: Db, context: Context, job: Job): Promise<void> {
   const { holds } = job.summary;
   if (holds.length > 0) await recordJobEvent(db, context, job, "job.release", { reason: holds.join(" ") });
@@ -27,7 +33,8 @@ export async function beginApplying(transaction: Transaction, job: Job): Promise
   const kind = kindOf(job);
   if (awaitsApproval(job, site))
     throw new Problem("forbidden", "This site now requires a second person to approve it. Preview it again.");
-  await kind.commitFindings?.(transaction, job.request, job.id);
+  // A preview with nothing in it ends by itself, and a retry shows only a part of what was read.
+  if (job.confirmed && !job.retryOf) await kind.commitFindings?.(transaction, job.request, job.id);
   if (!sourceId || !kind.guarded) return;
   // Releasing is a review of the whole drain, so the count starts again.
   if (summary.holds.length > 0) await db.removal.deleteMany({ where: { sourceId } });

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { campusProfile, crowd, EDITORS_ROW, newCampus } from "@/e2e/fixtures/campus";
-import { approveJob, confirmJob, driveJob, undoJobById } from "../jobs/control";
+import { query } from "@/e2e/servers/postgres";
+import { approveJob, confirmJob, driveJob, startJob, stopJob, undoJobById } from "../jobs/control";
 import { listConcerns } from "../overview/attention";
 import { deleteSource } from "../sources/edit";
 import { revokeRole } from "../users/edit";
@@ -148,4 +149,22 @@ test("without review, deleting a large profile or source is held, and is not app
   expect(await campus.db.identity.count()).toBe(13);
   await campus.confirm(job, true);
   expect([await campus.db.identity.count(), await campus.db.source.count()]).toEqual([0, 0]);
+});
+
+test("a deletion of several chunks is rolled back if its last change is refused, and its author may withdraw a held one", async () => {
+  const campus = await editorsOf(12);
+  await stopJob(campus.manager, { id: await deleteProfile(campus.manager, campus.profile) });
+  const request = { sourceId: await campus.sourceId("campus"), profileId: campus.profile.id };
+  const id = await startJob(campus.root, "profile-delete", request, { confirmed: true, released: true, inline: true });
+  // As a sign-in between the plan and its application would.
+  const late = [campus.manager.actor.id, await campus.roleId("editor"), campus.profile.id].map((each) => `'${each}'`);
+  await query(
+    campus.url,
+    `CREATE FUNCTION give_late() RETURNS trigger LANGUAGE plpgsql AS $$
+      BEGIN INSERT INTO role_grant (account_id, role_id, origin) VALUES (${late}); RETURN NULL; END $$;
+    CREATE TRIGGER late AFTER UPDATE ON job FOR EACH ROW
+      WHEN (OLD.state = 'planning' AND NEW.state = 'applying') EXECUTE FUNCTION give_late()`,
+  );
+  expect((await driveJob(campus.root, id, { chunk: 2 })).error).toBe("“roles” still has 1 grant. Nothing was applied.");
+  expect(await campus.holders("editor")).toHaveLength(13);
 });

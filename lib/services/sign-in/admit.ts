@@ -23,6 +23,7 @@ import { CONFLICT_VALUE, explainUpdates } from "../sync/sync-job";
 import { commitWithinGuard } from "../sync/within-guard";
 import { loadInFlight } from "../write-back/in-flight";
 import { isLeftBehind } from "../write-back/left-behind";
+import { othersBehindSignIn } from "./known-to";
 import { findNamesake } from "./namesake";
 import { type Client, openSession } from "./sessions";
 
@@ -36,8 +37,8 @@ export interface Vouched {
   readAt?: Date;
   /** The person's groups, by their present names. */
   groups?: readonly GroupName[];
-  /** The stored hash that the password matched, if it is one that somebody else set in the directory. */
-  givenPasswordHash?: string | undefined;
+  /** For a sign-in by password: the stored hashes that it matches, of passwords that others set in the directory. */
+  givenHashes?: string[];
 }
 
 type Outcome = { accountId: string; withheld: string[] } | { refusal: string };
@@ -61,8 +62,8 @@ export async function admit(dependencies: Dependencies, vouched: Vouched, client
     if (account.status === "blocked" || person.disabled) return { refusal: BLOCKED };
     if (unmatchedProfile(plan, person, "requireMatchToSignIn")) return { refusal: NO_ACCESS };
     // Read after the update, since that may be the very promotion that ends the password.
-    const { ended, knownTo } = await credentialUsed(transaction, account.id, vouched);
-    if (ended) return { refusal: PASSWORD_ENDED };
+    const knownTo = await othersBehindSignIn(transaction.db, source, account.id, vouched.givenHashes);
+    if (!knownTo) return { refusal: PASSWORD_ENDED };
     const session = openSession(accountRef(account), source.value.name, client, {
       sourceId,
       ticketHash,
@@ -81,16 +82,7 @@ export const SETTINGS_CHANGED = "The site's sign-in settings have just changed. 
 export const NO_ACCESS = "Your sign-in was accepted, but it gives you no access to this site.";
 
 const PASSWORD_ENDED =
-  "Someone else set this password before your account gained a privileged role, so it no longer works here. Change it in the directory, or ask an administrator for a password link.";
-
-/** Who else could be behind this sign-in. */
-async function credentialUsed({ db }: Transaction, accountId: string, { sourceId, givenPasswordHash: hash }: Vouched) {
-  const identity = await db.identity.findFirst({ where: { accountId, sourceId }, select: { knownTo: true } });
-  const given = hash ? await db.directoryPassword.findUnique({ where: { accountId } }) : null;
-  // A password that was replaced while it was being checked has ended too.
-  const ended = hash !== undefined && (given?.hash !== hash || given.ended);
-  return { ended, knownTo: [...(identity?.knownTo ?? []), ...(given?.knownTo ?? [])] };
-}
+  "Someone else set this password, and it no longer works here. Ask an administrator for a new one.";
 
 /** While a change is on its way to the directory, what the directory says of that person is out of date. */
 async function whileInFlight(

@@ -14,6 +14,7 @@ import { tryAtEntry } from "../write-back/prove-password";
 import { admit, BLOCKED, NO_ACCESS, type Vouched } from "./admit";
 import { directoriesWithCopy } from "./copied-password";
 import { recordFailedSignIn } from "./failures";
+import { givenHashesOf } from "./known-to";
 import { type Client, openSession } from "./sessions";
 
 const WINDOW = 15 * 60;
@@ -94,10 +95,8 @@ async function vouchedBy(
   { person, groups, readAt }: Pick<Vouched, "person" | "groups" | "readAt">,
   password: string,
 ): Promise<Vouched> {
-  const identity = { sourceId, externalId: person.externalId };
-  const given = await db.directoryPassword.findFirst({ where: { account: { identities: { some: identity } } } });
-  const givenPasswordHash = given && (await verifyPassword(given.hash, password)) ? given.hash : undefined;
-  return { sourceId, revision, person, groups, readAt, givenPasswordHash };
+  const givenHashes = await givenHashesOf(db, { sourceId, externalId: person.externalId }, password);
+  return { sourceId, revision, person, groups, readAt, givenHashes };
 }
 
 function openLocalSession(

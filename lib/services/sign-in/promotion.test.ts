@@ -8,6 +8,7 @@ import { prepareImport } from "../import/start";
 import { driveJob, repeatJob } from "../jobs/control";
 import { listJobItems } from "../jobs/list";
 import { createToken, resolveToken } from "../tokens/tokens";
+import { cancelAccount } from "../users/edit";
 import { makePasswordLink, passwordLinkOwner, redeemPasswordLink } from "../users/password-link";
 import { finishLink } from "./own-identities";
 import { resolveSession } from "./sessions";
@@ -166,4 +167,53 @@ test("a password that the help desk wrote to the directory no longer signs in he
   expect(await campus.isOpen(kofiAsYara)).toBe(false);
   await campus.ldap.set("yara", "userPassword", "only-yara-knows");
   expect((await campus.signIn("yara", "only-yara-knows")).roles).toEqual(["administrator"]);
+});
+
+async function kofiSetsTheDirectorysPassword() {
+  const campus = await withHelpDesk(await writableCampus(SETTING));
+  await campus.edit("yara", { password: KOFIS }, campus.kofi);
+  await campus.send();
+  return campus;
+}
+
+test.each([
+  [
+    "an import whose password is never sent",
+    async (campus) => {
+      const preview = await campus.importAs(campus.root, "username,password\nyara,never-sent-there", {
+        confirmed: false,
+      });
+      await campus.db.jobAttachment.deleteMany({ where: { name: "directory-passwords" } });
+      expect((await campus.confirm(preview)).summary.refused).toBe(1);
+    },
+  ],
+  [
+    "deleting the account",
+    async (campus) => cancelAccount(campus.kofi, { id: (await campus.account("yara")).id, method: "delete" }),
+  ],
+])("%s does not hide who set the directory's password", async (_name, hide) => {
+  const campus = await kofiSetsTheDirectorysPassword();
+  await hide(campus);
+  await campus.ldap.members("leads", ["yara"]);
+  await campus.sync();
+  await expect(campus.signIn("yara", KOFIS)).rejects.toThrow("no longer works here");
+});
+
+test("once the directory has taken an administrator's import, nothing rests on the help desk", async () => {
+  const campus = await kofiSetsTheDirectorysPassword();
+  await campus.importAs(campus.root, "username,password\nyara,sent-there-too");
+  await campus.grant("yara", "administrator");
+  expect(await campus.history({ kind: "credentials.end" })).toEqual([]);
+  expect((await campus.signIn("yara", "sent-there-too")).roles).toEqual(["administrator"]);
+});
+
+test("a sign-in through a server that names the directory's people may rest on its password, and ends too", async () => {
+  const campus = await kofiSetsTheDirectorysPassword();
+  const cas = await startCasServer();
+  onTestFinished(cas.stop);
+  await cas.set("yara", {});
+  await campus.configure({ sources: [{ name: "portal", type: "cas", url: cas.url, samePeopleAs: "campus" }] });
+  const throughPortal = await traveller(campus, cas).signIn("yara");
+  await campus.grant("yara", "administrator");
+  expect(await campus.isOpen(throughPortal)).toBe(false);
 });

@@ -58,7 +58,7 @@ export const linkConflictsJob: JobKind<JobRequests["link-conflicts"]> = {
     }
   },
 
-  async recheck(db, site, items) {
+  async whyUnsafeNow(db, site, items) {
     const linked = items.map(({ changes }) => changes.find((change) => change.kind === "identity.link")?.target.id);
     const accounts = new Map(
       (

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { campusProfile, crowd, newCampus } from "@/e2e/fixtures/campus";
 import { groupDn } from "@/e2e/servers/openldap";
 import { readOnly } from "../context";
-import { confirmJob, driveJob, stopJob } from "../jobs/control";
+import { confirmJob, driveJob, repeatJob, stopJob } from "../jobs/control";
 import { decideFormerName, listFormerNames } from "./groups";
 
 async function campusMapping(group, role, groups) {
@@ -28,6 +28,37 @@ test("PostgreSQL refuses a write from a plan, by the client and in raw SQL", asy
 test.each([
   ["a dry run", (campus) => campus.sync({ dryRun: true })],
   ["a preview", (campus) => campus.sync({ confirmed: false })],
+  [
+    "a retry with nothing left to do",
+    async (campus) => {
+      const { id } = await campus.db.job.findFirstOrThrow();
+      expect((await driveJob(campus.root, await repeatJob(campus.root, { id, failuresOnly: true }))).state).toBe(
+        "done",
+      );
+    },
+  ],
+  [
+    "a preview with nothing in it",
+    async (campus) => {
+      await campus.ldap.members("it-leads", []);
+      await campus.ldap.renameGroup("it-leads", "trainees");
+      await campus.sync();
+      await campus.ldap.renameGroup("trainees", "it-leads");
+      expect((await campus.sync({ confirmed: false })).state).toBe("done");
+      await campus.ldap.members("it-leads", crowd(5));
+    },
+  ],
+  [
+    "the release of a run that was held before the rename",
+    async (campus) => {
+      await campus.ldap.renameGroup("it-leads", "trainees");
+      await campus.configure({ settings: { guard: { minimum: 1, percent: 0 } } });
+      await campus.ldap.remove("p4");
+      const held = await campus.sync();
+      await campus.ldap.renameGroup("trainees", "it-leads");
+      expect([held.state, (await campus.confirm(held, true)).state]).toEqual(["held", "done"]);
+    },
+  ],
   ["a discarded preview", async (campus) => stopJob(campus.root, await campus.sync({ confirmed: false }))],
   [
     "a run that fails before its first change",
@@ -43,7 +74,8 @@ test.each([
   await campus.ldap.renameGroup("trainees", "it-leads");
   await look(campus);
   await campus.ldap.renameGroup("it-leads", "trainees");
-  expect((await campus.sync()).summary.changes).toBe(0);
+  expect(await campus.sync()).toMatchObject({ state: "done", summary: { roles: {} } });
+  expect((await campus.names()).map(({ formerDn }) => formerDn)).toEqual([]);
   expect(await campus.holders("administrator")).toEqual(["admin"]);
 });
 
@@ -67,6 +99,17 @@ test.each([
   await campus.filter("");
   expect((await campus.sync()).state).toBe("done");
   expect(await campus.holders("cashier")).toEqual(crowd(3));
+});
+
+test("an old preview does not set back a name that a sign-in has seen since", async () => {
+  const campus = await campusMapping("bursary", "cashier", { bursary: ["p0"] });
+  await campus.ldap.renameGroup("bursary", "finance");
+  const preview = await campus.sync({ confirmed: false });
+  await campus.ldap.renameGroup("finance", "money");
+  await campus.signIn("p0");
+  await campus.confirm(preview);
+  await campus.run("profile-run", { sourceId: await campus.sourceId("campus"), profileId: await campus.profileId() });
+  expect(await campus.holders("cashier")).toEqual(["p0"]);
 });
 
 test("a name that another group has taken does not lead back once that group lets it go", async () => {

@@ -10,6 +10,8 @@ import { type AccountState, accountRef } from "@/lib/model/world";
 import { planRoles } from "@/lib/rules/mapping/plan-person";
 import { found } from "../commit/transaction";
 import type { JobKind } from "../jobs/kind";
+import { providerOf } from "../sources/providers";
+import { readSource } from "./read-source";
 import { afterNewRoles, newSourcePlan, sourceAuthority, sourceBasis, sourceIn } from "./source-plan";
 
 /** Everyone the source listed when it was last heard from, with their accounts. The source itself is not asked. */
@@ -40,17 +42,33 @@ export const profileRunJob: JobKind<JobRequests["profile-run"]> = {
     return `Run of ${name}`;
   },
 
-  async *plan({ context: { db, pool }, site, report, warn }, { sourceId, profileId }) {
-    const whole = newSourcePlan(site, sourceIn(site, sourceId), await loadKnownGroups(db, sourceId), warn);
+  async *plan(planning, { sourceId, profileId }) {
+    const {
+      context: { db, pool },
+      job,
+      site,
+      report,
+      warn,
+    } = planning;
+    const source = sourceIn(site, sourceId);
+    // What is stored of someone may be as old as the hold, so a release asks a source that can be asked.
+    const fresh = job.released && providerOf(source.value).readAll ? await readSource(planning, source) : undefined;
+    const whole = newSourcePlan(site, source, fresh?.groups ?? (await loadKnownGroups(db, sourceId)), warn);
     const plan = { ...whole, profiles: whole.profiles.filter((profile) => profile.id === profileId) };
     const total = await db.identity.count({ where: { sourceId, state: "present" } });
     let done = 0;
     for await (const page of pagesOfSeenPeople(pool, sourceId)) {
       report({ phase: "Planning", done, total, message: page[0]?.[0].username });
       done += page.length;
-      const items = page.map(([account, person]) => ({
+      const items = page.map(([account, seen]) => ({
         label: account.username,
-        changes: planRoles(plan, person, accountRef(account), account.grants, false),
+        changes: planRoles(
+          plan,
+          fresh?.reading.people.take(seen.externalId) ?? seen,
+          accountRef(account),
+          account.grants,
+          false,
+        ),
       }));
       yield afterNewRoles(plan, items);
     }

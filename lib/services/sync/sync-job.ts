@@ -1,34 +1,29 @@
 import type { ReadDb } from "@/lib/db/client";
-import { countGroups, loadStoredGroups } from "@/lib/db/load-groups";
 import { scanLinkedAccounts } from "@/lib/db/scan-accounts";
 import { scanNames } from "@/lib/db/scan-names";
 import { openSnapshot, type Snapshot } from "@/lib/db/snapshot";
 import { batchesOf } from "@/lib/model/batches";
 import type { ConflictValue, Item } from "@/lib/model/change";
-import type { DirectoryReading, SourcePerson } from "@/lib/model/directory";
+import type { SourcePerson } from "@/lib/model/directory";
 import { firstValue } from "@/lib/model/dn";
-import { isProblem, Problem } from "@/lib/model/errors";
+import { Problem } from "@/lib/model/errors";
 import type { JobRequests } from "@/lib/model/job";
-import { count, quote } from "@/lib/model/names";
+import { quote } from "@/lib/model/names";
 import { type SourceState, sourceRef } from "@/lib/model/world";
 import { followGroups } from "@/lib/rules/mapping/follow-groups";
-import { afterNews, groupNews } from "@/lib/rules/mapping/group-names";
 import { planWaitingNames } from "@/lib/rules/mapping/plan-names";
 import { planKnown, planLeaver, planNewcomer, type SourcePlan } from "@/lib/rules/mapping/plan-person";
 import { RoleBook } from "@/lib/rules/mapping/role-book";
-import { readAttachment, writeAttachment } from "../jobs/attachments";
 import type { JobKind, Planning } from "../jobs/kind";
-import { connectionTo } from "../sources/connection";
 import { providerOf } from "../sources/providers";
 import { WriteBackInSync } from "../write-back/during-sync";
 import { isLeftBehind } from "../write-back/left-behind";
 import { deleteOrphans } from "../write-back/mirrors";
+import { commitGroupNews, keepGroupNews } from "./group-news";
+import { readSource } from "./read-source";
 import { afterNewRoles, loadSeenPeople, newSourcePlan, sourceAuthority, sourceBasis, sourceIn } from "./source-plan";
 
 const BATCH = 250;
-
-/** The attachment in which what was read of the groups waits for the run to be applied. */
-const GROUP_NEWS = "group-news";
 
 export const syncJob: JobKind<JobRequests["sync"]> = {
   access: () => ["administer-sources"],
@@ -57,12 +52,7 @@ export const syncJob: JobKind<JobRequests["sync"]> = {
     }
   },
 
-  async commitFindings(transaction, { sourceId }, jobId) {
-    const news = await readAttachment(transaction.db, jobId, GROUP_NEWS);
-    if (news === null) return;
-    await transaction.noteGroups(sourceId, JSON.parse(news));
-    await writeAttachment(transaction.db, jobId, GROUP_NEWS, null);
-  },
+  commitFindings: (transaction, { sourceId }, jobId) => commitGroupNews(transaction, sourceId, jobId),
 };
 
 async function* planSync(
@@ -76,17 +66,14 @@ async function* planSync(
   const scanningNames = scanNames(snapshot);
   // Its failure is met once the read is over.
   scanningNames.catch(() => {});
-  const reading = await read(planning, source);
+  const { reading, news, groups } = await readSource(planning, source);
   const names = await scanningNames;
   const unmet = reading.people;
   const total = unmet.size;
   planning.summary.read = { people: total, groups: reading.groups.length };
 
   report({ phase: "Planning", done: 0, total });
-  const stored = await loadStoredGroups(context.db, sourceId);
-  const news = groupNews(stored, reading.groups);
-  await planning.attach(GROUP_NEWS, news.seen.length + news.goneIds.length > 0 ? JSON.stringify(news) : null);
-  const groups = afterNews(stored, news).filter((group) => !group.gone);
+  await keepGroupNews(planning, news);
   const plan = newSourcePlan(site, source, groups, planning.warn);
   const { changes: followed, roles, orphans } = followGroups(plan, reading.groups, groups);
   Object.assign(plan, { site: { ...site, roles }, roles: new RoleBook(roles, plan.newId, plan.warn) });
@@ -142,40 +129,6 @@ async function* planSync(
   }));
   yield await deleteOrphans(context.db, plan, orphans);
   writeBack.finish();
-}
-
-async function read({ context, site, report }: Planning, source: SourceState): Promise<DirectoryReading> {
-  const sourceId = source.id;
-  let [expected, groupsExpected] = [0, 0];
-  // Only the progress bar needs these, so the read does not wait for them.
-  const counting = Promise.all([
-    context.db.identity.count({ where: { sourceId, state: { not: "gone" } } }),
-    countGroups(context.db, sourceId),
-  ]).then(
-    (counts) => {
-      [expected, groupsExpected] = counts;
-    },
-    () => {},
-  );
-  const onProgress = ({ people, groups }: { people: number; groups: number }) =>
-    report({
-      phase: "Reading",
-      done: people + groups,
-      total: expected > 0 && people <= expected ? Math.max(expected + groupsExpected, people + groups) : null,
-      message: `${count(people, "person", "people")} and ${count(groups, "group")} from ${source.value.name}`,
-    });
-  onProgress({ people: 0, groups: 0 });
-  try {
-    const reading = await providerOf(source.value).readAll?.(await connectionTo(context, source, site), onProgress);
-    if (reading) return reading;
-  } catch (error) {
-    if (!isProblem(error) || !error.field) throw error;
-    const setting = error.field === "secret" ? "bindPassword" : error.field;
-    throw new Problem(error.code, `${error.message} (Setting: ${setting}.)`, error.field);
-  } finally {
-    await counting;
-  }
-  throw new Problem("invalid", `${quote(source.value.name)} cannot list its people.`);
 }
 
 export const CONFLICT_VALUE = {

@@ -8,6 +8,7 @@ import { undoItems } from "@/lib/rules/undo";
 import { itemFetcher } from "../jobs/items";
 import type { JobKind } from "../jobs/kind";
 import { loadJob } from "../jobs/record";
+import { loadPerson } from "../permission";
 import { sourceAuthority } from "../sync/source-plan";
 
 const BATCH = 1000;
@@ -21,10 +22,12 @@ export const undoJob: JobKind<UndoRequest> = {
     return { ...sourceAuthority({ sourceId }, site), directedBy: actor.type === "person" ? actor : undefined };
   },
 
-  async *plan({ context: { db, pool }, site, report, warn }, { jobId }) {
+  async *plan({ context, site, report, warn }, { jobId, sourceId }) {
+    const { db } = context;
+    const person = sourceId ? undefined : await loadPerson(context, site);
     // The cursor, not the length of the plan: a cancelled job applied only part of it.
     const { cursor } = await loadJob(db, jobId);
-    const fetchItems = await itemFetcher({ db, pool }, jobId);
+    const fetchItems = await itemFetcher(context, jobId);
     for (let end = cursor; end > 0; end -= BATCH) {
       report({ phase: "Planning", done: cursor - end, total: cursor });
       const decode = await fetchItems(end - BATCH, end);
@@ -35,14 +38,17 @@ export const undoJob: JobKind<UndoRequest> = {
       const targetsOf = (wanted: ChangeKind) =>
         changes.filter(({ kind }) => kind === wanted).map(({ target }) => target.id);
       const created = targetsOf("account.create");
-      const loaded = await loadAccounts(db, new Set([...created, ...targetsOf("grant.add")]));
+      const loaded = await loadAccounts(
+        db,
+        new Set([...created, ...targetsOf("grant.add"), ...targetsOf("account.status")]),
+      );
       const accounts = new Map(loaded.map((account) => [account.id, account]));
-      const since = { site, accounts, used: await loadUsed(db, created), warn };
+      const since = { site, accounts, person, used: await loadUsed(db, created), warn };
       yield applied.flatMap((item) => undoItems(item, since));
     }
   },
 
-  async recheck(db, _site, items, startedAt) {
+  async whyUnsafeNow(db, _site, items, startedAt) {
     const deleted = items.map(({ changes }) => changes.find((change) => change.kind === "account.delete")?.target);
     const ids = deleted.flatMap((target) => target?.id ?? []);
     if (ids.length === 0) return [];

@@ -1,5 +1,8 @@
 import { expect, test } from "vitest";
 import { campusProfile, EDITORS_ROW, newCampus } from "@/e2e/fixtures/campus";
+import { importOptionsSchema } from "@/lib/model/import";
+import { prepareImport } from "../import/start";
+import { driveJob, undoJobById } from "../jobs/control";
 
 async function jossIsWronglyPromoted() {
   const profiles = [campusProfile({ rows: [EDITORS_ROW, { regex: "^leads", role: "administrator" }] })];
@@ -45,4 +48,39 @@ test("one change that has been overtaken does not keep the same person's others"
   await campus.sync();
   expect(await campus.problems(await campus.undo(job))).toEqual([expect.stringMatching(/^kim: The e-mail address/)]);
   expect([(await campus.roles()).kim, (await campus.account("kim")).email]).toEqual([[], "second@example.test"]);
+});
+
+const undoAs = async (context, job) =>
+  driveJob(context, await undoJobById(context, job, { confirmed: true, inline: true }));
+
+test("a leaver is not brought back by someone who may not give back their privileged role", async () => {
+  const campus = await jossIsWronglyPromoted();
+  await campus.configure({ roles: [{ name: "operator", permissions: ["administer-sources"] }] });
+  const operator = await campus.addUser("olu", ["operator"]);
+  await campus.ldap.add("stays");
+  await campus.ldap.remove("joss", "kim");
+  await undoAs(operator, await campus.sync({ released: true }));
+  await campus.run(
+    "profile-run",
+    { sourceId: await campus.sourceId("campus"), profileId: await campus.profileId() },
+    {},
+    operator,
+  );
+  expect([(await campus.account("joss")).status, (await campus.account("kim")).status]).toEqual(["blocked", "active"]);
+  expect(await campus.holders("administrator")).toEqual(["admin"]);
+});
+
+test("whoever may delete an imported account undoes its creation, with roles that they may not assign", async () => {
+  const campus = await newCampus({ people: [], roles: [{ name: "helpdesk", permissions: ["administer-users"] }] });
+  const file = Buffer.from("username,roles\nnew,editor");
+  const { request, attachments } = await prepareImport(
+    campus.root,
+    file,
+    importOptionsSchema.parse({ fileName: "a.csv" }),
+  );
+  const job = await undoAs(
+    await campus.addUser("kofi", ["helpdesk"]),
+    await campus.run("import", request, { attachments }),
+  );
+  expect([await campus.problems(job), await campus.account("new")]).toEqual([[], undefined]);
 });

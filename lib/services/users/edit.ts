@@ -17,9 +17,9 @@ import { asWritable } from "@/lib/model/outward";
 import type { Access } from "@/lib/model/permissions";
 import { type AccountState, accountRef, type Site, statusValue } from "@/lib/model/world";
 import {
-  addRole,
   cancel,
   grantByHand,
+  grantUnlessHeld,
   revokeWhere,
   setFields,
   setStatus,
@@ -177,9 +177,9 @@ export function grantRole(context: Context, input: z.output<typeof grantInput>):
 }
 
 /** The same, except that without a date it leaves a role that is already held as it is. */
-export function giveRole(context: Context, input: z.output<typeof grantInput>): Promise<void> {
+export function addRoleUnlessHeld(context: Context, input: z.output<typeof grantInput>): Promise<void> {
   if (input.expiresAt) return grantRole(context, input);
-  return changeGrant(context, input, (account, role, site) => addRole(account, role, context.actor.name, site));
+  return changeGrant(context, input, (account, role, site) => grantUnlessHeld(account, role, context.actor.name, site));
 }
 
 export function removeEndDate(context: Context, input: AccountAndRole): Promise<void> {

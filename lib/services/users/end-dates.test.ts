@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { newCampus } from "@/e2e/fixtures/campus";
-import { giveRole, grantRole, removeEndDate } from "./edit";
+import { addRoleUnlessHeld, grantRole, removeEndDate } from "./edit";
 
 const inDays = (days) => new Date(Date.now() + days * 86_400_000).toISOString();
 
@@ -20,9 +20,9 @@ test("adding a role that is already held changes nothing, unless a date is given
     selection: { ids: [accountId, ana.id] },
     operation: { type: "add-role", roleId },
   });
-  await giveRole(campus.root, { accountId, roleId, expiresAt: null });
+  await addRoleUnlessHeld(campus.root, { accountId, roleId, expiresAt: null });
   expect([job.summary.changes, await ends()]).toEqual([0, [june]]);
-  await giveRole(campus.root, { accountId, roleId, expiresAt: july });
+  await addRoleUnlessHeld(campus.root, { accountId, roleId, expiresAt: july });
   expect(await ends()).toEqual([july]);
   await grantRole(campus.root, { accountId, roleId, expiresAt: null });
   expect(await ends()).toEqual([undefined]);

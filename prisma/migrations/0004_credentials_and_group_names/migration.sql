@@ -24,13 +24,16 @@ ALTER TABLE "password_link" ADD COLUMN "known_to" UUID[];
 
 CREATE TABLE "directory_password" (
     "account_id" UUID NOT NULL,
+    "source_id" UUID NOT NULL,
     "hash" TEXT NOT NULL,
+    "external_id" TEXT,
     "known_to" UUID[],
     "ended" BOOLEAN NOT NULL DEFAULT false,
 
-    CONSTRAINT "directory_password_pkey" PRIMARY KEY ("account_id")
+    CONSTRAINT "directory_password_pkey" PRIMARY KEY ("account_id","source_id","hash")
 );
-ALTER TABLE "directory_password" ADD CONSTRAINT "directory_password_account_id_fkey" FOREIGN KEY ("account_id") REFERENCES "account"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+CREATE INDEX "directory_password_external_id_idx" ON "directory_password"("external_id");
+ALTER TABLE "directory_password" ADD CONSTRAINT "directory_password_source_id_fkey" FOREIGN KEY ("source_id") REFERENCES "source"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- A password rests on whoever last set it without knowing the one before: an administrator, or the maker of the
 -- link that was used. The owner's own changes since then needed that password.
@@ -48,15 +51,23 @@ FROM (
 WHERE a."id" = setter."target_id" AND setter."id" <> a."id"
     AND setter."id" NOT IN (SELECT "id" FROM "account" WHERE "is_root");
 
-UPDATE "session" s SET "known_to" = a."password_known_to" FROM "account" a
-WHERE a."id" = s."account_id" AND s."source_id" IS NULL AND a."password_known_to" IS NOT NULL;
 UPDATE "api_token" t SET "known_to" = a."password_known_to" FROM "account" a
 WHERE a."id" = t."account_id" AND a."password_known_to" IS NOT NULL;
 UPDATE "password_link" SET "known_to" = ARRAY["issuer_id"]
 WHERE "issuer_id" <> "account_id" AND "issuer_id" NOT IN (SELECT "id" FROM "account" WHERE "is_root");
 
 -- A password that also went to a directory can be recognised there only where its hash was kept here.
-INSERT INTO "directory_password" ("account_id", "hash", "known_to")
-SELECT "id", "password_hash", "password_known_to" FROM "account" a
+INSERT INTO "directory_password" ("account_id", "source_id", "hash", "known_to")
+SELECT a."id", s."id", "password_hash", "password_known_to" FROM "account" a, "source" s
 WHERE "password_known_to" IS NOT NULL AND EXISTS (
-    SELECT FROM "audit_entry" WHERE "target_id" = a."id" AND "kind" = 'directory.password' AND "outcome" = 'done');
+    SELECT FROM "audit_entry"
+    WHERE "target_id" = a."id" AND "source_id" = s."id" AND "kind" = 'directory.password' AND "outcome" = 'done');
+
+UPDATE "session" s SET "known_to" = a."password_known_to" FROM "account" a
+WHERE a."id" = s."account_id" AND a."password_known_to" IS NOT NULL
+    AND (s."source_id" IS NULL OR a."id" IN (SELECT "account_id" FROM "directory_password"));
+
+-- An import can be repeated by someone else, and its passwords still rest on whoever supplied the file.
+UPDATE "job" SET "request" = "request" || jsonb_build_object('uploader',
+    jsonb_build_object('id', "actor" -> 'id', 'knownTo', jsonb_build_array("actor" -> 'id')))
+WHERE "kind" = 'import' AND "actor" ->> 'id' NOT IN (SELECT "id"::text FROM "account" WHERE "is_root");
