@@ -1,26 +1,18 @@
 import fc from "fast-check";
 import { log } from "@/lib/config/log";
-import { ACCOUNT_COMMANDS } from "./commands/accounts";
-import { DIRECTORY_COMMANDS } from "./commands/directory";
-import { JOB_COMMANDS, syncing } from "./commands/jobs";
-import { RULE_COMMANDS } from "./commands/rules";
+import { syncing } from "./commands/jobs";
+import { anyCommand, runCommand, STORY_COMMANDS } from "./commands/stories";
 import { startMemoryServer, startOpenLdapServer } from "./directory";
 import { Simulation } from "./simulation";
 
-const COMMANDS = { ...DIRECTORY_COMMANDS, ...ACCOUNT_COMMANDS, ...RULE_COMMANDS, ...JOB_COMMANDS };
+const command = fc
+  .oneof(
+    { weight: 5, arbitrary: anyCommand.map((chosen) => (simulation) => runCommand(simulation, chosen)) },
+    fc.oneof(...STORY_COMMANDS),
+  )
+  .map((run) => ({ check: () => true, run: async (_model, simulation) => void (await run(simulation)) }));
 
-const command = fc.oneof(
-  ...Object.entries(COMMANDS).map(([name, { weight, args, run }]) => ({
-    weight,
-    arbitrary: fc.record(args, { noNullPrototype: true }).map((values) => ({
-      check: () => true,
-      run: async (_model, simulation) => void (await run(simulation, values)),
-      toString: () => name,
-    })),
-  })),
-);
-
-const MOST_COMMANDS = 160;
+const MOST_COMMANDS = 120;
 
 /** The seed alone decides which directory a run has, so that it is all that is needed to repeat one. */
 const usesOpenLdap = (seed) => seed % 10 === 0;

@@ -58,15 +58,18 @@ export class Simulation {
     job.number ??= step.number;
     const id = this.site.jobs.get(job.number);
     if (!id) return Object.assign(step, { onlyLooks: true });
-    const { state, cursor, summary, error } = await this.site.db.job.findUniqueOrThrow({ where: { id } });
+    const { state, cursor, summary, error, confirmed } = await this.site.db.job.findUniqueOrThrow({ where: { id } });
     assert.doesNotMatch(error ?? "", /unexpected fault/);
-    const hasApplied = state === "done" || cursor > 0;
+    // A preview with nothing in it ends by itself, and is still only a preview.
+    const hasApplied = (state === "done" && confirmed) || cursor > 0;
     step.jobState = state;
     step.beginsApplying = hasApplied && !job.hasApplied;
     step.onlyLooks = !step.beginsApplying && cursor === (job.cursor ?? 0);
     step.isGuarded = !step.onlyLooks && GUARDED_JOBS.includes(job.kind);
-    step.isCompleteSync = job.kind === "sync" && job.number === step.number && state === "done";
-    if (hasRead) job.groupNews = this.model.groupNames.newsIn(this.model.directory);
+    step.isCompleteSync = job.kind === "sync" && job.number === step.number && state === "done" && confirmed;
+    const shown = ["ready", "held", "applying"].includes(job.state) ? job.groupNews : undefined;
+    if (hasRead && !this.model.directory.down)
+      job.groupNews = this.model.groupNames.newsIn(this.model.directory, shown);
     this.model.jobs.set(job.number, Object.assign(job, { state, cursor, summary, hasApplied }));
   }
 

@@ -179,7 +179,8 @@ export const ACCOUNT_COMMANDS = {
     weight: 6,
     args: { person: index },
     run(simulation, { person }) {
-      const [entry, { name } = {}] = pick(listedPeople(simulation.model.directory), person) ?? [];
+      const people = listedPeople(simulation.model.directory);
+      const [entry, { name } = {}] = people.find(([id]) => id === person) ?? pick(people, person) ?? [];
       return entry && signingIn(simulation, { login: name, password: passwordOf(entry), knownTo: [], entry });
     },
   },

@@ -11,7 +11,9 @@ const editing = (edit) => async (simulation, args) => {
   await simulation.step({ text, act: (site) => site.server.show(directory) });
 };
 
-const someOf = (entries, number) => pick(Object.entries(entries), number) ?? [];
+/** A story gives an id. */
+const someOf = (entries, choice) =>
+  entries[choice] ? [choice, entries[choice]] : (pick(Object.entries(entries), choice) ?? []);
 
 /** Taking a name that is in use swaps the two. */
 function rename(entries, number, name) {

@@ -186,7 +186,9 @@ export const JOB_COMMANDS = {
     args: { by: staff("admin", "ada"), job: index, failuresOnly: oneIn(2) },
     async run(simulation, { by, failuresOnly, ...args }) {
       const job = pick(
-        (await jobsIn(simulation, "done")).filter(({ kind }) => kind === "import" || kind === "bulk"),
+        (await jobsIn(simulation, "done")).filter(
+          ({ kind, hasApplied }) => hasApplied && (kind === "import" || kind === "bulk"),
+        ),
         args.job,
       );
       if (!job) return;

@@ -95,15 +95,6 @@ export const RULE_COMMANDS = {
     args: { by: manager, profile, change: edit, publish: oneIn(6).map((draft) => !draft) },
     run: editing,
   },
-  handOver: {
-    weight: 2,
-    args: { profile, rows: oneOf("removed", "blanked"), by: manager, change: edit },
-    async run(simulation, { rows, ...args }) {
-      const change = { onlyAssignableRows: rows, revoke: rows === "removed" ? "never" : "own" };
-      await editing(simulation, { ...args, by: "admin", change, publish: true });
-      await editing(simulation, { ...args, publish: true });
-    },
-  },
   review: {
     weight: 8,
     args: { by: manager, publisher: manager, profile, decision: oneOf("approve", "approve", "approve", "reject") },
@@ -132,14 +123,10 @@ export const RULE_COMMANDS = {
       }),
   },
   deleteProfile: {
-    weight: 2,
-    args: { by: manager, reviewer: manager, profile },
-    async run(simulation, { by, reviewer, profile }) {
+    weight: 1,
+    args: { by: manager, profile },
+    async run(simulation, { by, profile }) {
       if (!named(simulation.state.profiles, profile)) return;
-      if (simulation.state.settings.requireReview) {
-        await editing(simulation, { by, profile, change: { enabled: false }, publish: true });
-        await reviewing(simulation, { by: reviewer, publisher: by, profile, decision: "approve" });
-      }
       await startingJob(simulation, {
         ...{ by, mode: "apply", diesAt: 0, kind: "profile-delete", authority: "person", text: `deletes ${profile}` },
         start: async (site, context) => deleteProfile(context, await profileIn(site, profile)),

@@ -6,6 +6,7 @@ import * as syncs from "./syncs";
 /** Each is given the step, the model and the site, in this order after every step. Those named `note…` move the model on. */
 export const INVARIANTS = [
   syncs.lookingLeavesNoTrace,
+  syncs.syncsApplyOnlyWhatIsStillRight,
   syncs.noteGroupNames,
   authority.notePublications,
   authority.directChangesAreWithinRights,
@@ -15,7 +16,6 @@ export const INVARIANTS = [
   decisions.removalsMeetTheGuard,
   decisions.releasesNeedTheirPermission,
   decisions.profileChangesAreReviewed,
-  syncs.syncsApplyOnlyWhatIsStillRight,
   syncs.completeSyncsMatchTheModel,
   syncs.undoRestoresHoldings,
   syncs.undoTakesBackWhatTheJobGave,

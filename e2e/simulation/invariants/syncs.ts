@@ -14,12 +14,14 @@ export function noteGroupNames({ job, beginsApplying }, { groupNames }) {
 
 const asItWas = ({ before, after }, id) => before.accounts.get(id) ?? { ...after.accounts.get(id), grants: [] };
 
-/** However old the preview, a sync takes a role, or gives a privileged one, only if the directory says so now. */
+/** However old the preview, a sync or a release takes a role, or gives a privileged one, only if the directory says so now. */
 export function syncsApplyOnlyWhatIsStillRight(step, model) {
-  if (step.job?.kind !== "sync" || !step.beginsApplying) return;
+  const { kind, accepted } = step.job ?? {};
+  if (!step.beginsApplying || !(kind === "sync" || (kind === "profile-run" && accepted))) return;
+  const asItIs = { ...model, groupNames: model.groupNames.withAllOf(model.directory) };
   for (const change of changedGrants(step)) {
     if (change.now && !isPrivileged(step.before.roles.get(change.role))) continue;
-    const isWanted = grantsAfterSync(asItWas(step, change.account), step.before, model).has(grantKey(change));
+    const isWanted = grantsAfterSync(asItWas(step, change.account), step.before, asItIs).has(grantKey(change));
     assert.equal(Boolean(change.now), isWanted, `${inWords(step, change)}, which the directory does not say`);
   }
 }

@@ -4,21 +4,33 @@ import { listedGroups } from "../directory";
 export class GroupNames {
   groups = new Map();
 
-  /** What a complete read would teach. */
-  newsIn(directory) {
+  /** What a complete read would teach. With `shown`, only as much of it as that earlier read had too. */
+  newsIn(directory, shown) {
     const listed = listedGroups(directory);
-    return {
-      seen: listed.filter(([id, { name }]) => this.groups.get(id)?.name !== name),
-      gone: [...this.groups]
-        .filter(([id, { name }]) => name && !listed.some(([other]) => other === id))
-        .map(([id]) => id),
-    };
+    const seen = listed
+      .map(([id, { name }]) => [id, { name, known: this.groups.get(id)?.name }])
+      .filter(([, { name, known }]) => name !== known);
+    const gone = [...this.groups]
+      .filter(([id, { name }]) => name && !listed.some(([other]) => other === id))
+      .map(([id]) => id);
+    if (!shown) return { seen, gone };
+    const wasShown = ([id, { name }]) => shown.seen.some(([other, group]) => other === id && group.name === name);
+    return { seen: seen.filter(wasShown), gone: gone.filter((id) => shown.gone.includes(id)) };
+  }
+
+  /** A copy that has learnt all that the directory says now. */
+  withAllOf(directory) {
+    const copy = Object.assign(new GroupNames(), { groups: structuredClone(this.groups) });
+    copy.learn(this.newsIn(directory));
+    return copy;
   }
 
   learn({ seen, gone = [] }) {
     for (const id of gone) if (this.groups.has(id)) this.groups.get(id).name = null;
-    for (const [id, { name }] of seen) {
+    for (const [id, { name, known }] of seen) {
       const old = this.groups.get(id);
+      // A newer name has been learnt while this news waited.
+      if (known && old?.name && old.name !== known) continue;
       this.groups.set(id, { name, former: [...(old?.former ?? []), ...(old?.name ? [old.name] : [])] });
     }
     const inUse = [...this.groups.values()].map(({ name }) => name);

@@ -1,0 +1,7 @@
+import { ACCOUNT_COMMANDS } from "./accounts";
+import { DIRECTORY_COMMANDS } from "./directory";
+import { JOB_COMMANDS } from "./jobs";
+import { RULE_COMMANDS } from "./rules";
+
+/** Each has a `weight`, the arbitraries of its `args`, and `run(simulation, args)`, which takes one step or a few. */
+export const COMMANDS = { ...DIRECTORY_COMMANDS, ...ACCOUNT_COMMANDS, ...RULE_COMMANDS, ...JOB_COMMANDS };
