@@ -1,8 +1,11 @@
 import { vi } from "vitest";
 import { query } from "../servers/postgres";
 
-/** Later than any real clock, so that a column's default of the real time is always in the past. */
-export const START = Date.parse("2100-03-01T00:00:00Z");
+/**
+ * Later than the real time, so that a column's default of the real time is always in the past. But `newId` keeps its
+ * order only within some 69 years of the real time, and a seed repeats only if ids do.
+ */
+export const START = Date.parse("2060-03-01T00:00:00Z");
 
 /** Makes `now()` and `clock_timestamp()` in this database read a table. It holds for connections opened from here on. */
 export async function installClock(url) {

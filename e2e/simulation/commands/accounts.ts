@@ -124,7 +124,12 @@ export const ACCOUNT_COMMANDS = {
         ...{ by, name, text: `${by} makes ${name} ${status}` },
         change: (_site, context, account) => save(context, account, { status, statusChosen: true }),
         note: ({ refused, after }) =>
-          refused || assert.equal(accountNamed(after, name).blocked_by, status === "blocked" ? "person" : null),
+          refused ||
+          assert.equal(
+            accountNamed(after, name).blocked_by,
+            status === "blocked" ? "person" : null,
+            `who has blocked ${name}`,
+          ),
       });
     },
   },
