@@ -6,6 +6,8 @@ import { index, oneOf, pick, role } from "./choices";
 // one of each. Whatever it does not fix stays random, and any other command may come between two of its own.
 
 const APPLY = { by: "admin", mode: "apply with --release", diesAt: 0 };
+/** The group that starts out giving a privileged role which nobody holds by hand. */
+const REGISTRY = "g2";
 const NEWEST_JOB = { by: "admin", job: 0 };
 const reviewed = (profile, by) => [
   "review",
@@ -45,11 +47,11 @@ const STORIES = {
     ["sync", APPLY],
     ["grant", { by: "admin", account, own: false }],
   ],
-  blockedSuccessor: ({ person, account, group }) => [
+  blockedSuccessor: ({ person, account }) => [
     ["setStatus", { by: "admin", account, status: "blocked" }],
-    ["emptyGroup", { group }],
-    ["joinOrLeave", { group, people: [person] }],
-    ["sync", { by: "admin", mode: "apply" }],
+    ["emptyGroup", { group: REGISTRY }],
+    ["joinOrLeave", { group: REGISTRY, people: [person] }],
+    ["sync", { by: "admin", mode: "apply", diesAt: 0 }],
     ["setStatus", { by: "admin", account, status: "active" }],
   ],
   blockedByBoth: ({ person, account }) => [
