@@ -10,7 +10,7 @@ import { type ManagedGroup, standingIn } from "./managed-groups";
 type Held = Pick<AccountState, "grants" | "status">;
 
 /** The account's status and grants once these changes are made. */
-export function afterChanges<Account extends Held>(account: Account, changes: readonly Change[]): Account {
+function afterChanges<Account extends Held>(account: Account, changes: readonly Change[]): Account {
   let after = account;
   for (const change of changes) {
     if (change.kind === "account.status") after = { ...after, ...change.after };

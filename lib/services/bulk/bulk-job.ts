@@ -1,4 +1,3 @@
-import { pagesOfAccounts } from "@/lib/db/load-accounts";
 import { BY_PERSON } from "@/lib/model/account";
 import { actorId } from "@/lib/model/actor";
 import type { Change, Item } from "@/lib/model/change";
@@ -7,8 +6,9 @@ import { count } from "@/lib/model/names";
 import type { AccountState, Site } from "@/lib/model/world";
 import { cancel, grantUnlessHeld, revokeWhere, setStatus } from "@/lib/rules/account-changes";
 import { found } from "../commit/transaction";
+import { accountsToPlan } from "../jobs/account-pages";
 import type { JobKind } from "../jobs/kind";
-import { countAccounts, selectionCondition } from "../users/filter";
+import { selectionCondition } from "../users/filter";
 
 type Operation = JobRequests["bulk"]["operation"];
 
@@ -25,14 +25,11 @@ export const bulkJob: JobKind<JobRequests["bulk"]> = {
     return `${operation.type === "block" ? "Block" : "Unblock"} ${whom}`;
   },
 
-  async *plan({ context, site, report, warn }, { selection, operation }) {
+  async *plan(planning, { selection, operation }) {
+    const { context, site, warn } = planning;
     const condition = selectionCondition(selection);
-    const total = await countAccounts(context.db, condition);
-    let done = 0;
     let own: Item[] = [];
-    for await (const accounts of pagesOfAccounts(context.db, condition)) {
-      report({ phase: "Planning", done, total, message: accounts[0]?.username });
-      done += accounts.length;
+    for await (const accounts of accountsToPlan(planning, condition)) {
       const items = accounts.map((account) => {
         const changes = changesFor(operation, account, site, context.actor.name);
         if (changes.length === 0) warn("An account was already that way, and needs no change.");

@@ -1,10 +1,10 @@
-import { pagesOfAccounts } from "@/lib/db/load-accounts";
 import { sql } from "@/lib/db/sql";
 import type { Change, ChangeOf } from "@/lib/model/change";
 import type { JobRequests } from "@/lib/model/job";
 import { roleValue } from "@/lib/model/role";
 import { refOf, type SourceState, sourceRef } from "@/lib/model/world";
 import { unlink } from "@/lib/rules/account-changes";
+import { accountsToPlan } from "../jobs/account-pages";
 import type { JobKind } from "../jobs/kind";
 import { sourceBasis, sourceIn } from "../sync/source-plan";
 
@@ -23,14 +23,11 @@ export const sourceDeleteJob: JobKind<JobRequests["source-delete"]> = {
   isDeletion: true,
   title: ({ sourceId }, site) => `Deletion of the source ${sourceIn(site, sourceId).value.name}`,
 
-  async *plan({ context: { db }, site, report }, { sourceId }) {
+  async *plan(planning, { sourceId }) {
+    const { site } = planning;
     const source = sourceIn(site, sourceId);
     const linked = sql`a.id IN (SELECT account_id FROM identity WHERE source_id = ${sourceId}::uuid)`;
-    const total = await db.identity.count({ where: { sourceId } });
-    let done = 0;
-    for await (const accounts of pagesOfAccounts(db, linked)) {
-      report({ phase: "Planning", done, total, message: accounts[0]?.username });
-      done += accounts.length;
+    for await (const accounts of accountsToPlan(planning, linked)) {
       yield accounts.map((account) => ({
         label: account.username,
         changes: account.identities
