@@ -67,7 +67,7 @@ export class Draft {
   }
 
   /** Makes sure that the role will exist, and gives its name as spelled here. */
-  grantUnlessHeld(name: string): string {
+  addRole(name: string): string {
     const error = nameError("The role name", name);
     if (error) throw new Problem("invalid", error);
     const entry = this.roles.get(nameKey(name)) ?? { name: this.presentRole(name)?.name ?? name };
@@ -92,7 +92,7 @@ export class Draft {
     const error = match === "regex" && patternError(value);
     if (error) throw new Problem("invalid", error);
     const test = match === "regex" ? { regex: value } : { equals: value };
-    return role === undefined || role === "authenticated" ? test : { ...test, role: this.grantUnlessHeld(role) };
+    return role === undefined || role === "authenticated" ? test : { ...test, role: this.addRole(role) };
   }
 
   addProfile(entry: Entry & { source: string; rows: Row[] }): void {

@@ -34,11 +34,9 @@ export function translateDrupal(
   const [draft, names] = [new Draft(site), new Names(sorted)];
 
   for (const role of sorted.roles)
-    draft.attempt(role.file, "The role", () => draft.grantUnlessHeld(names.role(roleIdOf(role))));
+    draft.attempt(role.file, "The role", () => draft.addRole(names.role(roleIdOf(role))));
   for (const row of sorted.roleRows)
-    draft.attempt(row.file, `The role ${quote(row.text("name"))}`, () =>
-      draft.grantUnlessHeld(names.role(row.text("rid"))),
-    );
+    draft.attempt(row.file, `The role ${quote(row.text("name"))}`, () => draft.addRole(names.role(row.text("rid"))));
   for (const server of servers) draft.attempt(server.file, "The server", () => translateServer(draft, server));
   if (simpleLdap)
     draft.attempt(simpleLdap.file, "Simple LDAP's settings", () => translateSimpleLdap(draft, simpleLdap, writeBack));

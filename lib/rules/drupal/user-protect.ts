@@ -84,7 +84,7 @@ export class UserProtect {
 
   private protectRole(id: string, protections: Protection[]): void {
     if (protections.length === 0) return;
-    const name = this.draft.grantUnlessHeld(this.names.role(id));
+    const name = this.draft.addRole(this.names.role(id));
     const present = this.draft.roleProtections.get(name) ?? this.draft.presentRole(name)?.protections ?? [];
     this.draft.roleProtections.set(name, [...new Set([...present, ...protections])]);
   }
