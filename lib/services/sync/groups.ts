@@ -46,10 +46,9 @@ export async function listFormerNames(context: Context, sourceId: string): Promi
   if (groups.length === 0) return [];
   const site = await loadSite(context.db);
   const followers = profilesOf(sourceId, site).flatMap(({ id, name, live }) => {
-    const usable = live ? [...formerNames(groups, live.definition).values()].flat() : [];
-    return live
-      ? [{ profile: { id, name }, definition: live.definition, dns: new Set(usable.map(({ dn }) => dn)) }]
-      : [];
+    if (!live) return [];
+    const usable = [...formerNames(groups, live.definition).values()].flat();
+    return { profile: { id, name }, definition: live.definition, dns: new Set(usable.map(({ dn }) => dn)) };
   });
   const followedBy = (formerDn: string) =>
     followers.flatMap(({ profile, definition, dns }) => {
