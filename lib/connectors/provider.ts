@@ -1,4 +1,5 @@
 import type { DirectoryReading, GroupName, ProbeResult, SourcePerson } from "@/lib/model/sources/people";
+import type { ChangeFeed } from "./change-feed";
 
 export interface Connection<Settings> {
   settings: Settings;
@@ -49,6 +50,8 @@ export interface Provider<Settings> {
     connection: Connection<Settings>,
     onProgress: (read: { people: number; groups: number }) => void,
   ): Promise<DirectoryReading>;
+  /** Tells of changes after the cursor, which an earlier feed gave. With none, it starts from now. */
+  openFeed?(connection: Connection<Settings>, cursor: string | null): Promise<ChangeFeed>;
   checkPassword?(connection: Connection<Settings>, login: string, password: string): Promise<PasswordCheck>;
   signOn?: SignOn<Settings>;
 }
