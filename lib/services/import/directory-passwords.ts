@@ -19,7 +19,7 @@ import {
   withPasswordSender,
 } from "@/lib/services/write-back/passwords/set-password";
 import { readAttachment } from "@/lib/store/jobs/attachments";
-import { type StoredItem, unpackItems } from "@/lib/store/jobs/items";
+import { itemsOfKind, type StoredItem } from "@/lib/store/jobs/items";
 import type { Job } from "@/lib/store/jobs/job";
 import type { Lease } from "@/lib/store/jobs/lease";
 import { loadAccount } from "@/lib/store/load/accounts";
@@ -41,11 +41,7 @@ export async function keepForDirectories(
 export const forgetPasswords = (db: Db, jobId: string) => db.jobAttachment.deleteMany({ where: { jobId, name: KEPT } });
 
 async function appliedWithPassword(db: Db, { id, cursor }: Pick<Job, "id" | "cursor">) {
-  const rows = await db.jobItem.findMany({
-    where: { jobId: id, position: { lte: cursor }, outcome: "planned", tags: { has: "directory.password" } },
-    orderBy: { position: "asc" },
-  });
-  return unpackItems(db, id, rows);
+  return (await itemsOfKind(db, id, "directory.password")).filter(({ position }) => position <= cursor);
 }
 
 const passwordWrites = (items: readonly StoredItem[]) =>

@@ -1,7 +1,7 @@
-import type { Change } from "@/lib/model/changes/change";
+import type { Change, ChangeKind } from "@/lib/model/changes/change";
 import type { Db, ReadDb, Reader } from "@/lib/store/postgres/client";
 import { CopyRows, copyInto, copyRows } from "@/lib/store/postgres/copy";
-import { toJson } from "@/lib/store/postgres/sql";
+import { recordset, toJson } from "@/lib/store/postgres/sql";
 import { ChangePacker, type PackedChanges, type Pattern, unpackChanges } from "./packed-changes";
 
 export interface StoredItem {
@@ -102,4 +102,21 @@ export async function itemFetcher({ db, pool }: Reader, jobId: string) {
         changes: unpackChanges(JSON.parse(packed), patterns),
       }));
   };
+}
+
+/** The planned items that make a change of this kind. */
+export async function itemsOfKind(db: Db, jobId: string, kind: ChangeKind): Promise<StoredItem[]> {
+  const where = { jobId, outcome: "planned", tags: { has: kind } };
+  return unpackItems(db, jobId, await db.jobItem.findMany({ where, orderBy: { position: "asc" } }));
+}
+
+export async function markSkipped(
+  db: Db,
+  jobId: string,
+  skipped: readonly { position: number; cause: string }[],
+): Promise<void> {
+  if (skipped.length === 0) return;
+  await db.$executeRaw`
+    UPDATE job_item i SET outcome = 'skipped', cause = r.cause FROM ${recordset(skipped, "position int, cause text")}
+    WHERE i.job_id = ${jobId}::uuid AND i.position = r.position`;
 }

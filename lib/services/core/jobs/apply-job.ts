@@ -4,10 +4,10 @@ import { Problem } from "@/lib/model/common/errors";
 import { noRemovals } from "@/lib/model/jobs/job";
 import type { Site } from "@/lib/model/state/site";
 import { tallyRemovals } from "@/lib/rules/guard";
-import { itemFetcher, type StoredItem } from "@/lib/store/jobs/items";
+import { itemFetcher, markSkipped, type StoredItem } from "@/lib/store/jobs/items";
 import type { Job } from "@/lib/store/jobs/job";
 import type { Lease } from "@/lib/store/jobs/lease";
-import { jsonValue, recordset } from "@/lib/store/postgres/sql";
+import { jsonValue } from "@/lib/store/postgres/sql";
 import type { Context } from "../context";
 import { rememberRemovals } from "../guard";
 import type { RunnableJob } from "../job-kind";
@@ -90,11 +90,7 @@ async function applyItems(transaction: Transaction, job: RunnableJob, stored: re
     return cause ? [{ position, cause }] : [];
   });
   requireWholeDeletion(job, skipped);
-  if (skipped.length > 0) {
-    await db.$executeRaw`
-      UPDATE job_item i SET outcome = 'skipped', cause = r.cause FROM ${recordset(skipped, "position int, cause text")}
-      WHERE i.job_id = ${job.id}::uuid AND i.position = r.position`;
-  }
+  await markSkipped(db, job.id, skipped);
   // Removals that no person looked at count towards later runs.
   const isUnreviewed = kind.guarded && !job.reviewed && job.summary.holds.length === 0;
   if (isUnreviewed && job.sourceId && site.sources.has(job.sourceId))
