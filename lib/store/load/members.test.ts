@@ -1,0 +1,27 @@
+import { expect, test } from "vitest";
+import { crowd, newCampus } from "@/e2e/fixtures/campus";
+import { personDn } from "@/e2e/servers/openldap";
+import { loadMembers } from "./members";
+
+test("a group's members are those last seen in it, under any of its names, who have not left", async () => {
+  const campus = await newCampus({ people: crowd(4), groups: { editors: ["p0", "p1", "p2"], staff: ["p2", "p3"] } });
+  await campus.sync();
+  const sourceId = await campus.sourceId("campus");
+  const group = await campus.db.sourceGroup.findFirstOrThrow({ where: { dn: { startsWith: "cn=editors," } } });
+  const members = () => loadMembers(campus.db, sourceId, group.externalId);
+  const usernames = async () => (await members()).map(({ username }) => username).sort();
+  const { externalId } = (await campus.account("p0")).identities[0];
+  expect(await members()).toContainEqual({ externalId, name: personDn("p0"), username: "p0" });
+  expect(await usernames()).toEqual(["p0", "p1", "p2"]);
+
+  // Only the one who signs in is stored with the new name.
+  await campus.ldap.renameGroup("editors", "writers");
+  await campus.signIn("p0");
+  expect(await usernames()).toEqual(["p0", "p1", "p2"]);
+
+  await campus.ldap.members("writers", ["p1", "p2", "p3"]);
+  await campus.ldap.remove("p1");
+  await campus.sync();
+  expect(await usernames()).toEqual(["p2", "p3"]);
+  expect(await loadMembers(campus.db, sourceId, "no such group")).toEqual([]);
+});
