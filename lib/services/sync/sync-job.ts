@@ -1,27 +1,25 @@
 import { providerOf } from "@/lib/connectors/registry";
-import type { ChangeSet, ConflictValue } from "@/lib/model/changes/change";
+import type { ChangeSet } from "@/lib/model/changes/change";
 import { batchesOf } from "@/lib/model/common/batches";
 import { Problem } from "@/lib/model/common/errors";
 import { count, quote } from "@/lib/model/common/names";
 import type { JobRequests } from "@/lib/model/jobs/job";
-import type { SourcePerson } from "@/lib/model/sources/people";
-import { type SourceState, sourceRef } from "@/lib/model/state/site";
+import type { SourceState } from "@/lib/model/state/site";
 import { followGroups } from "@/lib/rules/mapping/follow-groups";
 import { planWaitingNames } from "@/lib/rules/mapping/plan-names";
-import { planKnown, planLeaver, planNewcomer, type SourcePlan } from "@/lib/rules/mapping/plan-person";
+import { planKnown, planLeaver } from "@/lib/rules/mapping/plan-person";
 import { RoleResolver } from "@/lib/rules/mapping/role-resolver";
 import { UnmatchedProfiles } from "@/lib/rules/mapping/unmatched-profiles";
 import type { JobKind, Planning } from "@/lib/services/core/job-kind";
 import { sourceAuthority, sourceIn } from "@/lib/services/core/look-up";
 import { explainUpdates } from "@/lib/services/mapping/explain-updates";
 import { newSourcePlan, sourceBasis, withNewRolesFirst } from "@/lib/services/mapping/source-plan";
-import { loadLeftBehind } from "@/lib/services/write-back/outbox/left-behind";
-import { loadConflicts } from "@/lib/store/load/conflicts";
 import { scanLinkedAccounts } from "@/lib/store/load/scan-accounts";
 import { scanNames } from "@/lib/store/load/scan-names";
 import { beginReadTransaction, type ReadTransaction } from "@/lib/store/postgres/read-transaction";
 import { WriteBackInSync } from "../write-back/during-sync";
 import { commitGroupUpdates, keepGroupUpdates } from "./group-updates";
+import { loadNewcomerPlanner } from "./newcomers";
 import { deleteOrphans } from "./orphaned-roles";
 import { readSource } from "./read-source";
 
@@ -117,14 +115,7 @@ async function* planSync(
 
   yield* batchesOf(planWaitingNames(plan), BATCH);
 
-  const conflicts = await loadConflicts(context.db, sourceId);
-  const isLeftBehind = await loadLeftBehind(context.db, plan);
-  const planUnlinked = (person: SourcePerson): ChangeSet[] => {
-    if (writeBack.isEntryInFlight(plan, person)) return [];
-    if (!isLeftBehind(person)) return newcomerChangeSets(plan, person, conflicts, writeBack);
-    conflicts.delete(person.externalId);
-    return [];
-  };
+  const newcomers = await loadNewcomerPlanner(context.db, plan, writeBack);
   let done = total - remaining.size;
   for (const batch of batchesOf(remaining, BATCH)) {
     report({ phase: "Planning", done, total, message: batch[0]?.username });
@@ -132,19 +123,14 @@ async function* planSync(
     yield withNewRolesFirst(
       plan,
       batch.flatMap((person) => {
-        const changeSets = planUnlinked(person);
+        const changeSets = newcomers.planFor(person);
         unmatched.planned(person, false);
         return changeSets;
       }),
     );
   }
   for (const warning of unmatched.warnings()) planning.warn(warning);
-  yield [...conflicts.values()].map((before) => ({
-    label: before.username,
-    changes: [
-      { kind: "conflict.close", target: sourceRef(source), before, after: null, reason: "It no longer applies." },
-    ],
-  }));
+  yield newcomers.closeOtherConflicts();
   yield await deleteOrphans(context.db, plan, orphans);
   writeBack.finish();
 }
@@ -155,25 +141,4 @@ function foundNobody({ value }: SourceState, badEntries: number): string {
       ? `${count(badEntries, "entry", "entries")} could not be used. Check its username and id attributes.`
       : "Check its kind of server, its base DN, object classes and filter for people, and what its service account may read.";
   return `Nobody was found in ${quote(value.name)}. ${advice}`;
-}
-
-/** Takes the person's conflict out of `open`, so that those left at the end are no longer conflicts. */
-function newcomerChangeSets(
-  plan: SourcePlan,
-  person: SourcePerson,
-  open: Map<string, ConflictValue>,
-  writeBack: WriteBackInSync,
-): ChangeSet[] {
-  const newcomer = planNewcomer(plan, person, open.get(person.externalId));
-  const label = person.username;
-  if (newcomer.outcome === "unmatched") {
-    plan.warn(`No account was made for someone who matches no row of ${quote(newcomer.profile.name)}.`);
-    return [];
-  }
-  open.delete(person.externalId);
-  const changeSets: ChangeSet[] = [{ label, changes: writeBack.withRepairs(person, undefined, newcomer.changes) }];
-  if (newcomer.outcome === "conflict" && !newcomer.ignored) {
-    changeSets.push({ label, changes: [], refused: `${newcomer.cause} Resolve it under the source's conflicts.` });
-  }
-  return changeSets;
 }

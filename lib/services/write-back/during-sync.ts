@@ -12,6 +12,7 @@ import { Reconciler } from "@/lib/rules/write-back/reconcile";
 import { connectionTo } from "@/lib/services/core/connection";
 import type { Planning } from "@/lib/services/core/job-kind";
 import { loadWriteBackFacts } from "@/lib/store/load/write-back-facts";
+import type { ReadDb } from "@/lib/store/postgres/client";
 import { loadInFlight } from "./outbox/in-flight";
 
 /** What write-back adds to a sync. For a read-only source every step does nothing. */
@@ -24,7 +25,9 @@ export class WriteBackInSync {
 
   /** Made before the read begins. */
   constructor(
-    private readonly planning: Planning,
+    private readonly planning: Pick<Planning, "warn" | "summary"> & {
+      context: Pick<Planning["context"], "keys"> & { db: ReadDb };
+    },
     source: SourceState,
   ) {
     this.source = asWritable(source);
