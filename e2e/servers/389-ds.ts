@@ -30,7 +30,7 @@ nsslapd-pluginenabled: on
 `;
 
 /** `dscreate` would install into the system's folders, so the instance is made from the package's own template. */
-async function configure(folder: string, port: number): Promise<void> {
+async function configure(folder: string, port: number, contentSync: boolean): Promise<void> {
   const [architecture] = readdirSync(`${root}/usr/lib`).filter((name) => name.includes("-linux-"));
   const values = {
     ...{ fqdn: "localhost", ds_port: port, ds_user: userInfo().username, ds_suffix: SUFFIX, db_lib: "bdb" },
@@ -41,6 +41,11 @@ async function configure(folder: string, port: number): Promise<void> {
   const config = `${template.trimEnd()}\n\n${ENTRY_UUID_PLUGIN}`
     .replace(/%(\w+)%/g, (_all, name) => values[name] ?? folder)
     .replace(/^(nsslapd-pluginpath: )(.*)/gim, `$1${root}/usr/lib/${architecture}/dirsrv/plugins/$2.so`)
+    .replace(
+      /^(cn: (Retro Changelog Plugin|Content Synchronization)\n(?:.+\n)*?nsslapd-pluginenabled: )off/gm,
+      (all, head) => (contentSync ? `${head}on` : all),
+    )
+    .replace("cn: Retro Changelog Plugin\n", "$&nsslapd-attribute: nsuniqueid:targetUniqueId\n")
     .replace("nsslapd-port:", "nsslapd-listenhost: 127.0.0.1\nnsslapd-threadnumber: 4\nnsslapd-port:");
   await mkdir(`${folder}/db`);
   await cp(`${root}/usr/share/dirsrv/schema`, `${folder}/schema`, { recursive: true });
@@ -49,10 +54,10 @@ async function configure(folder: string, port: number): Promise<void> {
 }
 
 /** Debian's 389 Directory Server on loopback, unpacked and not installed, with an empty ou=people and ou=groups. */
-export async function startTest389() {
+export async function startTest389({ contentSync = false } = {}) {
   await unpackDebianPackages(root, ["389-ds-base"]);
   const [folder, port] = [await scratchFolder("389"), await findFreePort()];
-  await configure(folder, port);
+  await configure(folder, port, contentSync);
   const libraries = libraryPathUnder(root)
     .split(":")
     .flatMap((each) => [each, `${each}/dirsrv`, `${each}/dirsrv/plugins`]);

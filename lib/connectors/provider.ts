@@ -9,6 +9,8 @@ export interface Connection<Settings> {
   attributes: string[];
   /** The longest wait for one answer, where that has to be shorter than the settings allow. */
   timeoutSeconds?: number;
+  /** Replaces the pause of a feed that polls. */
+  pollMs?: number;
 }
 
 export type PasswordCheck =

@@ -1,4 +1,5 @@
 import type { Provider } from "@/lib/connectors/provider";
+import { openFeed } from "./follow/open-feed";
 import { readDirectory } from "./full-read/read-directory";
 import { authenticate } from "./read/authenticate";
 import { probeDirectory } from "./read/probe";
@@ -23,6 +24,11 @@ export const ldapProvider: Provider<LdapSettings> = {
   readAll(connection, onProgress) {
     const { attributes } = connection;
     return readDirectory(targetOf(connection), { attributes, onProgress }).catch(renameSecretField);
+  },
+
+  openFeed(connection, cursor) {
+    const { attributes, pollMs } = connection;
+    return openFeed(targetOf(connection), cursor, { attributes, pollMs }).catch(renameSecretField);
   },
 
   checkPassword(connection, login, password) {

@@ -11,7 +11,9 @@ export interface ConfigOptions {
   /** Lines for the global part of slapd.conf, which override the limits set here. */
   extraConfig?: string[];
   /** Overlays on the database, each with its own lines. */
-  overlays?: Partial<Record<"dynlist" | "ppolicy", string[]>>;
+  overlays?: Partial<Record<"dynlist" | "memberof" | "ppolicy" | "refint" | "syncprov", string[]>>;
+  /** False leaves out the syncprov overlay. Its lines in `overlays` replace the usual ones, which keep a session log. */
+  contentSync?: boolean;
   /** Lines for the database, ahead of its access rules. */
   databaseConfig?: string[];
 }
@@ -20,12 +22,14 @@ const quoted = (file: string) => `"${path.resolve(file).replace(/["\\]/g, "\\$&"
 
 export function slapdConfig(programs: OpenLdapPrograms, databaseFolder: string, options: ConfigOptions): string {
   const { schemaFolder, moduleFolder } = programs;
-  const overlays = Object.entries(options.overlays ?? {});
+  // Some systems package the overlay separately.
+  const syncs = options.contentSync !== false && (!moduleFolder || existsSync(`${moduleFolder}/syncprov.so`));
+  const overlays = Object.entries({ ...(syncs && { syncprov: ["syncprov-sessionlog 10000"] }), ...options.overlays });
   const schemas = ["core", "cosine", "nis", "inetorgperson", ...(options.overlays?.dynlist ? ["dyngroup"] : [])].map(
     (name) => path.join(schemaFolder, `${name}.schema`),
   );
   // Without the .so, slapd would load the system's copy. memberof is loaded only to define its attribute.
-  const modules = ["back_mdb.so", "memberof.so", ...overlays.map(([name]) => `${name}.so`)].filter(
+  const modules = [...new Set(["back_mdb.so", "memberof.so", ...overlays.map(([name]) => `${name}.so`)])].filter(
     (name) => moduleFolder && existsSync(`${moduleFolder}/${name}`),
   );
   const { tls } = options;
@@ -48,7 +52,7 @@ export function slapdConfig(programs: OpenLdapPrograms, databaseFolder: string, 
     `directory ${quoted(databaseFolder)}`,
     "maxsize 17179869184",
     "dbnosync",
-    "index objectClass,uid,cn,mail,member,uniqueMember,memberUid,entryUUID eq",
+    "index objectClass,uid,cn,mail,member,uniqueMember,memberUid,entryUUID,entryCSN,modifyTimestamp eq",
     ...(options.databaseConfig ?? []),
     "access to attrs=userPassword by self write by anonymous auth by * none",
     "access to * by * read",

@@ -2,7 +2,7 @@ import { dnKey } from "@/lib/model/ldap/dn";
 import type { BadEntry, DirectoryReading } from "@/lib/model/sources/people";
 import type { Entry } from "../protocol/entry";
 import { gidNumberOf, idsOf, primaryGroupSid } from "../protocol/identifiers";
-import { attributesInUrls, groupIdAttributes, uniqueMemberDns } from "../read/groups";
+import { decidingAttributes, groupIdAttributes, isPosixGroup, uniqueMemberDns } from "../read/groups";
 import { isBadEntry, type PeopleReader, posixNames } from "../read/people";
 import type { LdapSettings } from "../settings";
 import { DnIndex } from "./dn-index";
@@ -188,7 +188,6 @@ export class DirectoryGraph {
   private async addGroup(entry: Entry, isProposed: boolean): Promise<void> {
     const { dn } = entry;
     const ids = groupIdAttributes(this.settings).flatMap((attribute) => idsOf(entry, attribute));
-    const isPosixGroup = entry.texts("objectclass").some((name) => name.toLowerCase() === "posixgroup");
     const group: GroupNode = {
       // Memberships go by DN, so a group with no id of its own is still of use.
       externalId: ids.find((id) => !this.groupIds.has(id)) ?? dnKey(dn) ?? dn,
@@ -198,12 +197,9 @@ export class DirectoryGraph {
       subgroups: [],
       primaryKeys: [
         ...entry.bytes("objectsid").map((sid) => sid.toString("hex")),
-        ...(isPosixGroup ? [`gid ${gidNumberOf(entry)}`] : []),
+        ...(isPosixGroup(entry) ? [`gid ${gidNumberOf(entry)}`] : []),
       ],
-      decidedBy: [
-        ...attributesInUrls(entry),
-        ...(isPosixGroup && this.settings.groups.primaryGroup ? ["gidnumber"] : []),
-      ],
+      decidedBy: decidingAttributes(entry, this.settings),
       isProposed,
       otherMemberDns: [],
       parentDns: entry.texts("memberof"),

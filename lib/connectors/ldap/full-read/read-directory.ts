@@ -2,9 +2,8 @@ import type { DirectoryReading } from "@/lib/model/sources/people";
 import { type LdapTarget, withConnection } from "../protocol/connect";
 import type { Search } from "../protocol/search";
 import { searchEach, searchPages } from "../protocol/search";
-import { groupIdAttributes, groupSearch, memberAttributes, URL_ATTRIBUTES } from "../read/groups";
+import { groupAttributes, groupSearch } from "../read/groups";
 import { PeopleReader } from "../read/people";
-import type { LdapSettings } from "../settings";
 import { DirectoryGraph } from "./directory-graph";
 import { type Reading, readGroupsPassedThrough } from "./groups-passed-through";
 
@@ -13,16 +12,6 @@ export interface ReadOptions {
   attributes: string[];
   /** Called after each page with the totals so far. What it throws ends the read, and is rethrown as it is. */
   onProgress?: (progress: { people: number; groups: number }) => void | Promise<void>;
-}
-
-function groupAttributes(settings: LdapSettings): string[] {
-  const attributes = groupIdAttributes(settings);
-  if (settings.kind === "active-directory") attributes.push("objectsid");
-  else attributes.push(...URL_ATTRIBUTES);
-  if (settings.groups.primaryGroup) attributes.push("objectclass", "gidnumber");
-  if (settings.groups.membership === "group-entries") attributes.push(...memberAttributes(settings));
-  else if (settings.groups.nested) attributes.push("memberof");
-  return attributes;
 }
 
 /** Everyone and every group, from one server over one connection. A read that cannot finish throws. */

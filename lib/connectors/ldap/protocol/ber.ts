@@ -1,6 +1,7 @@
 import { viewOf } from "./utf8-index";
 
 export const TAG = {
+  boolean: 0x01,
   integer: 0x02,
   octets: 0x04,
   sequence: 0x30,
@@ -9,6 +10,7 @@ export const TAG = {
   searchEntry: 0x64,
   searchDone: 0x65,
   searchReference: 0x73,
+  intermediate: 0x79,
   controls: 0xa0,
 } as const;
 
@@ -16,6 +18,8 @@ const CONSTRUCTED = 0x20;
 const LONG_FORM = 0x80;
 /** No answer in LDAP nests half as deep. */
 const MAX_DEPTH = 16;
+
+export type BerElement = { tag: number; content: Buffer };
 
 export class MalformedMessage extends Error {}
 
@@ -57,6 +61,16 @@ export class BerCursor {
   read(at: number, limit: number, tag?: number): void {
     const fits = this.readHeader(at, limit) && this.end <= limit;
     if (!fits || (tag !== undefined && this.tag !== tag)) throw new MalformedMessage();
+  }
+
+  /** The elements that fill the span. It is for small messages, since it makes an object of each. */
+  elements(from = 0, limit = this.bytes.length): BerElement[] {
+    const elements: BerElement[] = [];
+    for (let at = from; at < limit; at = this.end) {
+      this.read(at, limit);
+      elements.push({ tag: this.tag, content: this.bytes.subarray(this.start, this.end) });
+    }
+    return elements;
   }
 
   /** Throws unless whole elements fill the span exactly, at every depth. */

@@ -10,7 +10,7 @@ export type LdapTarget = { settings: LdapSettings; bindPassword: string };
 export const isEmptyPassword = (password: string) => password === "" || password.startsWith("\0");
 
 /** A bound connection to the first server that works, and what was wrong with those before it. */
-async function connect({ settings, bindPassword }: LdapTarget): Promise<[LdapConnection, Problem[]]> {
+export async function connect({ settings, bindPassword }: LdapTarget): Promise<[LdapConnection, Problem[]]> {
   const { bindDn } = settings;
   if (bindDn !== "" && isEmptyPassword(bindPassword)) {
     throw new Problem("invalid", `Enter the password of "${bindDn}", or clear the bind DN.`, "bindPassword");

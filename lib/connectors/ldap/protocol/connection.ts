@@ -16,6 +16,7 @@ export type Endpoint = Pick<
 
 /** ldapts's public searches hide the paging cookie and the result code, and both decide whether a read is whole. */
 interface ClientInternals {
+  messageDetailsByMessageId: Map<string, { timeoutTimer: NodeJS.Timeout }>;
   _nextMessageId(): number;
   _send(request: SearchRequest): Promise<SearchResponse>;
 }
@@ -115,6 +116,12 @@ export class LdapConnection {
     } catch (error) {
       throw connectionProblem(error, this.url);
     }
+  }
+
+  /** Lets a search that was sent stay open for as long as the connection does. */
+  liftTimeout(request: SearchRequest): void {
+    const open = (this.client as unknown as ClientInternals).messageDetailsByMessageId;
+    clearTimeout(open.get(String(request.messageId))?.timeoutTimer);
   }
 
   /** Has the server compare. An entry or attribute that is missing or hidden holds nothing; any other refusal throws. */

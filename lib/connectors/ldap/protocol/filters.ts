@@ -19,6 +19,7 @@ import type { LdapSettings } from "../settings";
 export const anyEntry = new PresenceFilter({ attribute: "objectClass" });
 export const equals = (attribute: string, value: string | Buffer) => new EqualityFilter({ attribute, value });
 export const resembles = (attribute: string, value: string) => new ApproximateFilter({ attribute, value });
+export const atLeast = (attribute: string, value: string) => new GreaterThanEqualsFilter({ attribute, value });
 export const allOf = (...filters: Filter[]) => new AndFilter({ filters });
 export const anyOf = (filters: Filter[]) => new OrFilter({ filters });
 export const not = (filter: Filter) => new NotFilter({ filter });
@@ -41,7 +42,7 @@ function toLdapts(filter: LdapFilter): Filter {
     case "approximate":
       return resembles(filter.attribute, textOf(filter.value));
     case "at-least":
-      return new GreaterThanEqualsFilter({ attribute: filter.attribute, value: textOf(filter.value) });
+      return atLeast(filter.attribute, textOf(filter.value));
     case "at-most":
       return new LessThanEqualsFilter({ attribute: filter.attribute, value: textOf(filter.value) });
     case "substrings": {

@@ -1,12 +1,18 @@
 import { type Client, type MessageParser, SearchRequest } from "ldapts";
 import { Problem } from "@/lib/model/common/errors";
-import { type BerCursor, MalformedMessage, TAG } from "./ber";
+import { type BerCursor, type BerElement, MalformedMessage, TAG } from "./ber";
 import { Entry } from "./entry";
 import { MAX_MESSAGE_MB, MessageSplitter, OversizeMessage } from "./message-splitter";
 
 /** A search whose results gather in `entries`, bypassing ldapts, which makes several objects for every value. */
 export class EntrySearch extends SearchRequest {
   readonly entries: Entry[] = [];
+}
+
+/** A search whose messages are handed over as they come. It may never end. */
+export class StreamedSearch extends SearchRequest {
+  /** Gets the message's operation and its controls, and the entry if it is one. What it throws ends the connection. */
+  onMessage: (parts: BerElement[], entry?: Entry) => void = () => {};
 }
 
 interface ClientInternals {
@@ -43,7 +49,15 @@ export function readIncoming(client: Client, url: string, hangUp: () => void): v
     const request = open.get(String(id))?.message;
     // Only a notice from the server, which has the number 0, comes unasked.
     if (!request && id !== 0) throw new MalformedMessage();
-    cursor.read(cursor.end, end);
+    const operationAt = cursor.end;
+    cursor.read(operationAt, end);
+    if (request instanceof StreamedSearch) {
+      const { tag } = cursor;
+      const entry = tag === TAG.searchEntry ? new Entry(cursor) : undefined;
+      request.onMessage(cursor.elements(operationAt, end), entry);
+      if (entry || tag === TAG.intermediate) return;
+      cursor.read(operationAt, end);
+    }
     if (cursor.tag === TAG.searchEntry) {
       if (!(request instanceof SearchRequest)) throw new MalformedMessage();
       const controlsAt = cursor.end;

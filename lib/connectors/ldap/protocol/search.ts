@@ -1,4 +1,4 @@
-import { type Filter, PagedResultsControl, type SearchResponse } from "ldapts";
+import { type Control, type Filter, PagedResultsControl, type SearchResponse } from "ldapts";
 import { batchesOf } from "@/lib/model/common/batches";
 import { isProblem, Problem } from "@/lib/model/common/errors";
 import { dnKey, parseDn } from "@/lib/model/ldap/dn";
@@ -22,6 +22,7 @@ export interface Search {
   kind?: DirectoryKind;
   /** From `readAliases`. */
   aliases?: ReadonlyMap<string, string> | undefined;
+  controls?: Control[];
 }
 
 /** The same search, for entries that also meet any of the conditions. */
@@ -42,7 +43,9 @@ type SearchOfBase = Search & { baseDn: string };
 /** A busy server may send empty pages while it scans, but one that sends nothing else must not hold a job for ever. */
 const MAX_EMPTY_PAGES = 1000;
 
-function requestFor({ baseDn, scope, filter, attributes }: SearchOfBase, controls: PagedResultsControl[] = []) {
+function requestFor(search: SearchOfBase, paging: PagedResultsControl[] = []) {
+  const { baseDn, scope, filter, attributes } = search;
+  const controls = [...paging, ...(search.controls ?? [])];
   // ldapts would otherwise ask the server to give up after ten seconds.
   return new EntrySearch({ messageId: 0, baseDN: baseDn, scope, filter, attributes, controls, timeLimit: 0 });
 }

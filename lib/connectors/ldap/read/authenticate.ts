@@ -6,9 +6,9 @@ import { isEmptyPassword, type LdapTarget, withConnection } from "../protocol/co
 import { LdapConnection } from "../protocol/connection";
 import type { Entry } from "../protocol/entry";
 import { accountStateOf, bindProblem, isTransientError, RESULT, resultCodeOf } from "../protocol/failures";
-import { allOf, anyOf, equals } from "../protocol/filters";
+import { anyOf, equals } from "../protocol/filters";
 import { PasswordPolicyControl } from "../protocol/password-policy";
-import { type Search, searchSome } from "../protocol/search";
+import { narrowed, type Search, searchSome } from "../protocol/search";
 import type { LdapSettings } from "../settings";
 import { hasPassed, isDisabled } from "./disabled";
 import { groupsOfPerson } from "./groups-of-person";
@@ -59,8 +59,8 @@ async function whyBindFails(
 async function sharesItsId(connection: LdapConnection, settings: LdapSettings, search: Search, entry: Entry) {
   const attribute = settings.users.idAttribute.toLowerCase();
   if (attribute === kindDefaults[settings.kind].users.idAttribute.toLowerCase()) return false;
-  const sameId = anyOf(entry.bytes(attribute).map((id) => equals(attribute, id)));
-  const holders = await searchSome(connection, { ...search, filter: allOf(search.filter, sameId) }, 2);
+  const sameId = entry.bytes(attribute).map((id) => equals(attribute, id));
+  const holders = await searchSome(connection, narrowed(search, sameId), 2);
   return holders.some(({ dn }) => dn !== entry.dn);
 }
 
@@ -79,9 +79,9 @@ export async function authenticate(
   const { usernameAttribute, emailAttribute, idAttribute } = settings.users;
   return withConnection(target, async (connection) => {
     const reader = await PeopleReader.open(connection, settings, options.attributes);
-    const search = { ...reader.search, attributes: [...reader.search.attributes, KERBEROS_EXPIRY] };
-    const find = (condition: Filter) =>
-      searchSome(connection, { ...search, filter: allOf(search.filter, condition) }, 2);
+    const expiry = settings.kind === "active-directory" ? [] : [KERBEROS_EXPIRY];
+    const search = { ...reader.search, attributes: [...reader.search.attributes, ...expiry] };
+    const find = (condition: Filter) => searchSome(connection, narrowed(search, [condition]), 2);
     let found = await find(anyOf([equals(usernameAttribute, name), equals(emailAttribute, name)]));
     if (found.length === 0 && settings.kind === "active-directory")
       found = await findByWindowsName(connection, name, find);

@@ -14,22 +14,27 @@ export const lockAttributes = (kind: DirectoryKind): string[] =>
     ? ["useraccountcontrol", "accountexpires"]
     : ["pwdaccountlockedtime", "nsaccountlock", "shadowexpire", ...END_TIMES];
 
-/** Whether the attribute holds a generalized time (RFC 4517, 3.3.13) that has come. */
-export function hasPassed(entry: Entry, attribute: string, now: number): boolean {
+/** The generalized time (RFC 4517, 3.3.13) that the attribute holds, to the second. */
+export function timeOf(entry: Entry, attribute: string): number | null {
   const [text] = entry.texts(attribute);
   const parts = text && /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)?(\d\d)?(?:[.,]\d+)?(Z|[+-]\d\d)(\d\d)?$/.exec(text);
-  if (!parts) return false;
+  if (!parts) return null;
   const [, year, month, day, hour, minute = "00", second = "00", zone, zoneMinutes = "00"] = parts;
-  return (
-    Date.parse(
-      `${year}-${month}-${day}T${hour}:${minute}:${second}${zone === "Z" ? zone : `${zone}:${zoneMinutes}`}`,
-    ) <= now
-  );
+  const offset = zone === "Z" ? zone : `${zone}:${zoneMinutes}`;
+  const time = Date.parse(`${year}-${month}-${day}T${hour}:${minute}:${second}${offset}`);
+  return Number.isNaN(time) ? null : time;
 }
+
+export const hasPassed = (entry: Entry, attribute: string, now: number): boolean =>
+  (timeOf(entry, attribute) ?? Number.POSITIVE_INFINITY) <= now;
 
 /** Any other time in this attribute is a lock-out after wrong passwords, which a stranger can cause. */
 export const isLockedForGood = (entry: Entry): boolean =>
   /^000001010000(00)?Z$/.test(entry.texts("pwdaccountlockedtime")[0] ?? "");
+
+/** 389's lock. */
+export const hasAccountLock = (entry: Entry): boolean =>
+  entry.texts("nsaccountlock")[0]?.trim().toLowerCase() === "true";
 
 /** Whether an administrator has locked the entry, or its end date has come. */
 export function isDisabled(entry: Entry, kind: DirectoryKind, now: number): boolean {
@@ -45,7 +50,7 @@ export function isDisabled(entry: Entry, kind: DirectoryKind, now: number): bool
   const lastDay = number("shadowexpire");
   return (
     isLockedForGood(entry) ||
-    entry.texts("nsaccountlock")[0]?.trim().toLowerCase() === "true" ||
+    hasAccountLock(entry) ||
     (lastDay > 0 && lastDay * DAY <= now) ||
     END_TIMES.some((attribute) => hasPassed(entry, attribute, now))
   );

@@ -9,7 +9,7 @@ import { gidNumberOf, idsOf, primaryGroupSid } from "../protocol/identifiers";
 import type { Search } from "../protocol/search";
 import { inBatches, isInScope, narrowed, searchAll, searchEach, searchSome } from "../protocol/search";
 import type { LdapSettings } from "../settings";
-import { groupIdAttributes, groupSearch, nestingSearch, URL_ATTRIBUTES, uniqueMemberDns } from "./groups";
+import { groupIdAttributes, groupSearch, isPosixGroup, nestingSearch, URL_ATTRIBUTES, uniqueMemberDns } from "./groups";
 import { posixNames } from "./people";
 
 /** The groups whose own entries list any of these DNs. */
@@ -46,7 +46,7 @@ function dynamicGroupsListing(connection: LdapConnection, groups: Entry[], dns: 
 
 /** The server fills in memberUid only when the group is read, so these are not asked by comparing. */
 async function dynamicGroupsNaming(connection: LdapConnection, search: Search, groups: Entry[], names: string[]) {
-  const posix = groups.filter((group) => group.texts("objectclass").some((name) => /^posixgroup$/i.test(name)));
+  const posix = groups.filter(isPosixGroup);
   const attributes = [...search.attributes, "memberuid"];
   const read = await searchEach(
     connection,
@@ -56,10 +56,12 @@ async function dynamicGroupsNaming(connection: LdapConnection, search: Search, g
   return read.filter((group) => group.texts("memberuid").some((name) => names.includes(name.trim())));
 }
 
+type Member = Pick<Entry, "dn" | "texts">;
+
 /** Gives the function that finds the groups, among those of `search`, that these entries are direct members of. */
 function parentFinder(connection: LdapConnection, settings: LdapSettings, search: Search, dynamic: Entry[]) {
   if (settings.groups.membership === "member-of") {
-    return (members: Entry[]) => {
+    return (members: Member[]) => {
       const dns = new Set(members.flatMap((member) => member.texts("memberof")));
       return searchEach(
         connection,
@@ -68,7 +70,7 @@ function parentFinder(connection: LdapConnection, settings: LdapSettings, search
       );
     };
   }
-  return async (members: Entry[]) => {
+  return async (members: Member[]) => {
     const dns = members.map(({ dn }) => dn);
     const listing = await inBatches(dns, (batch) => groupsListing(connection, search, batch));
     return listing.concat(await dynamicGroupsListing(connection, dynamic, dns));
@@ -87,15 +89,9 @@ function otherConditions({ kind, groups }: LdapSettings, entry: Entry, person: S
   ];
 }
 
-/** The groups that someone is in: those that the source proposes, and the DNs of those that nesting only passed through. */
-export async function walkUpFrom(
-  connection: LdapConnection,
-  settings: LdapSettings,
-  entry: Entry,
-  person: SourcePerson,
-) {
-  const { baseDn, membership, nested } = settings.groups;
-  if (baseDn === "") return { groups: [], passedThrough: [] };
+/** Finds the groups above people or groups. What it needs to know of the server is asked once, for any number of them. */
+export async function openGroupFinder(connection: LdapConnection, settings: LdapSettings) {
+  const { membership, nested } = settings.groups;
   const ids = groupIdAttributes(settings);
   const proposed = groupSearch(settings, ids);
   // Otherwise a missing base could be taken for a person with no groups.
@@ -110,29 +106,51 @@ export async function walkUpFrom(
       : [];
   const parentsOf = parentFinder(connection, settings, search, dynamic);
 
-  let level = await parentsOf([entry]);
-  level = level.concat(await dynamicGroupsNaming(connection, search, dynamic, posixNames(entry, person)));
-  const conditions = otherConditions(settings, entry, person);
-  if (conditions.length > 0) level = level.concat(await searchAll(connection, narrowed(search, conditions)));
-  const found = new Map<string, Entry>();
-  while (level.length > 0) {
-    const unseen = level.filter(({ dn }) => !found.has(dn));
-    for (const group of unseen) found.set(group.dn, group);
-    level = nested ? await parentsOf(unseen) : [];
+  async function walkUpFrom(entry: Entry, person: SourcePerson): Promise<GroupsAbove> {
+    let level = await parentsOf([entry]);
+    level = level.concat(await dynamicGroupsNaming(connection, search, dynamic, posixNames(entry, person)));
+    const conditions = otherConditions(settings, entry, person);
+    if (conditions.length > 0) level = level.concat(await searchAll(connection, narrowed(search, conditions)));
+    const found = new Map<string, Entry>();
+    while (level.length > 0) {
+      const unseen = level.filter(({ dn }) => !found.has(dn));
+      for (const group of unseen) found.set(group.dn, group);
+      level = nested ? await parentsOf(unseen) : [];
+    }
+
+    let own = [...found.values()].filter(({ dn }) => isInScope(dn, proposed));
+    if (nested && settings.groups.filter !== "")
+      own = await searchEach(
+        connection,
+        proposed,
+        own.map(({ dn }) => dn),
+      );
+    const groups = own
+      .map(
+        (group): GroupName => ({ dn: group.dn, externalId: ids.flatMap((name) => idsOf(group, name))[0] ?? group.dn }),
+      )
+      .sort((a, b) => (a.dn < b.dn ? -1 : 1));
+    for (const { dn } of groups) found.delete(dn);
+    return { groups, passedThrough: [...found.keys()] };
   }
 
-  let own = [...found.values()].filter(({ dn }) => isInScope(dn, proposed));
-  if (nested && settings.groups.filter !== "")
-    own = await searchEach(
-      connection,
-      proposed,
-      own.map(({ dn }) => dn),
-    );
-  const groups = own
-    .map((group): GroupName => ({ dn: group.dn, externalId: ids.flatMap((name) => idsOf(group, name))[0] ?? group.dn }))
-    .sort((a, b) => (a.dn < b.dn ? -1 : 1));
-  for (const { dn } of groups) found.delete(dn);
-  return { groups, passedThrough: [...found.keys()] };
+  /** `search` finds every group that a membership can pass through. */
+  return { search, parentsOf, walkUpFrom };
+}
+
+export type GroupFinder = Awaited<ReturnType<typeof openGroupFinder>>;
+
+/** The groups that someone is in: those that the source proposes, and the DNs of those that nesting only passed through. */
+type GroupsAbove = { groups: GroupName[]; passedThrough: string[] };
+
+export async function walkUpFrom(
+  connection: LdapConnection,
+  settings: LdapSettings,
+  entry: Entry,
+  person: SourcePerson,
+): Promise<GroupsAbove> {
+  if (settings.groups.baseDn === "") return { groups: [], passedThrough: [] };
+  return (await openGroupFinder(connection, settings)).walkUpFrom(entry, person);
 }
 
 /** The same list that a full read gives this person. */

@@ -1,7 +1,7 @@
 import { unescape as decodePercents } from "node:querystring";
 import { standardName } from "@/lib/model/ldap/attribute-names";
-import { dnKey, parseDn } from "@/lib/model/ldap/dn";
-import { rdnText, sameDn } from "@/lib/model/ldap/dn-names";
+import { parseDn } from "@/lib/model/ldap/dn";
+import { isUnder, rdnText, sameDn } from "@/lib/model/ldap/dn-names";
 import type { LdapConnection } from "../protocol/connection";
 import type { Entry } from "../protocol/entry";
 import { sectionFilter } from "../protocol/filters";
@@ -44,7 +44,7 @@ export const groupIdAttributes = ({ kind, users }: LdapSettings) => [
 export const URL_ATTRIBUTES = ["memberurl", "labeleduri"];
 
 /** The attributes that the filters in a dynamic group's URLs test. */
-export function attributesInUrls(group: Entry): string[] {
+function attributesInUrls(group: Entry): string[] {
   const filters = URL_ATTRIBUTES.flatMap((name) => group.texts(name))
     .filter((url) => /^ldap[si]?:/i.test(url))
     .map((url) => decodePercents(url.split("?")[3] ?? ""));
@@ -58,6 +58,25 @@ export const memberAttributes = ({ kind }: LdapSettings) =>
 export const uniqueMemberDns = (group: Entry) =>
   group.texts("uniquemember").map((value) => value.replace(/(?<!\\)#'[01]*'B$/, ""));
 
+/** All that says who is in a group. */
+export function groupAttributes(settings: LdapSettings): string[] {
+  const attributes = groupIdAttributes(settings);
+  if (settings.kind === "active-directory") attributes.push("objectsid");
+  else attributes.push(...URL_ATTRIBUTES);
+  if (settings.groups.primaryGroup) attributes.push("objectclass", "gidnumber");
+  if (settings.groups.membership === "group-entries") attributes.push(...memberAttributes(settings));
+  else if (settings.groups.nested) attributes.push("memberof");
+  return attributes;
+}
+
+export const isPosixGroup = (group: Entry) => group.texts("objectclass").some((name) => /^posixgroup$/i.test(name));
+
+/** The attributes of a person's own entry that can make them a member of this group. */
+export const decidingAttributes = (group: Entry, settings: LdapSettings): string[] => [
+  ...attributesInUrls(group),
+  ...(settings.groups.primaryGroup && isPosixGroup(group) ? ["gidnumber"] : []),
+];
+
 /**
  * Every group of the source's classes that nesting may pass through. The bases and the filter choose only which groups
  * are proposed, so this searches each naming context that holds a base, from as high up as the bind account can see.
@@ -67,25 +86,32 @@ export async function nestingSearch(
   settings: LdapSettings,
   attributes: string[],
 ): Promise<Search> {
-  const contexts = (await readIfAllowed(connection, "", ["namingContexts"]))?.texts("namingcontexts") ?? [];
-  const tops = new Map<string | null, string>();
-  for (const base of [...basesOf(settings.groups), ...basesOf(settings.users)]) {
-    const top = await highestVisible(connection, base, contexts);
-    tops.set(dnKey(top), top);
-  }
   const unfiltered = { ...settings, groups: { ...settings.groups, filter: "" } };
-  return { ...groupSearch(unfiltered, attributes), bases: [...tops.values()], scope: "sub" };
+  return { ...groupSearch(unfiltered, attributes), bases: await visibleTops(connection, settings), scope: "sub" };
 }
 
-async function highestVisible(connection: LdapConnection, base: string, contexts: string[]): Promise<string> {
-  const rdns = parseDn(base) ?? [];
-  const above = rdns.map((_, index) => rdns.slice(index).map(rdnText).join(","));
-  // A server that hides its naming contexts nearly always has its domain as one.
-  const context =
-    contexts.length > 0
-      ? above.findIndex((dn) => contexts.some((each) => sameDn(each, dn)))
-      : rdns.findIndex(([part]) => part?.type.toLowerCase() === "dc");
-  for (const dn of above.slice(1, Math.max(context, 0) + 1).reverse())
-    if (await readIfAllowed(connection, dn, ["1.1"])) return dn;
-  return base;
+/** The highest entry that the bind account can see above each base, within that base's naming context. */
+export async function visibleTops(connection: LdapConnection, settings: LdapSettings): Promise<string[]> {
+  const contexts = (await readIfAllowed(connection, "", ["namingContexts"]))?.texts("namingcontexts") ?? [];
+  const isContext = (dn: string) => contexts.some((each) => sameDn(each, dn));
+  const tops: string[] = [];
+  for (const base of [...basesOf(settings.groups), ...basesOf(settings.users)]) {
+    const rdns = parseDn(base) ?? [];
+    const upwards = rdns.map((_, index) => rdns.slice(index).map(rdnText).join(","));
+    // A server that hides its naming contexts nearly always has its domain as one.
+    const context =
+      contexts.length > 0
+        ? upwards.findIndex(isContext)
+        : rdns.findIndex(([part]) => part?.type.toLowerCase() === "dc");
+    const downwards = [base, ...upwards.slice(1, Math.max(context, 0) + 1)].reverse();
+    if (downwards.some((dn) => tops.some((top) => sameDn(top, dn)))) continue;
+    tops.push((await firstVisible(connection, downwards.slice(0, -1))) ?? base);
+  }
+  // A search does not always go on into a naming context below its own.
+  return tops.filter((top) => isContext(top) || !tops.some((other) => isUnder(top, other)));
+}
+
+async function firstVisible(connection: LdapConnection, dns: string[]): Promise<string | undefined> {
+  for (const dn of dns) if (await readIfAllowed(connection, dn, ["1.1"])) return dn;
+  return undefined;
 }

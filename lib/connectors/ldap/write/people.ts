@@ -10,7 +10,7 @@ import { RESULT } from "../protocol/failures";
 import { allOf, equals } from "../protocol/filters";
 import { idsOf } from "../protocol/identifiers";
 import { searchSome } from "../protocol/search";
-import { ACCOUNT_DISABLED_FLAG } from "../read/disabled";
+import { ACCOUNT_DISABLED_FLAG, hasAccountLock } from "../read/disabled";
 import { basesOf } from "../settings";
 import {
   findEntry,
@@ -183,6 +183,5 @@ function accountControlEdit(entry: Entry, disabled: boolean): Edit | null {
 }
 
 function accountLockEdit(entry: Entry, disabled: boolean): Edit | null {
-  const isLocked = entry.texts("nsaccountlock")[0]?.trim().toLowerCase() === "true";
-  return isLocked === disabled ? null : ["replace", "nsAccountLock", disabled ? ["true"] : []];
+  return hasAccountLock(entry) === disabled ? null : ["replace", "nsAccountLock", disabled ? ["true"] : []];
 }
