@@ -31,7 +31,7 @@ function stateOf(tables, now) {
         by: grant.granted_by,
         ends: grant.expires_at ? Date.parse(grant.expires_at) : Infinity,
       })),
-      entry: identity ? entryIdOf(identity.person.email) : null,
+      entry: identity ? entryIdOf(identity.email) : null,
       protection: rowsOf("user_protection", account)[0]?.cells ?? {},
       bypass: rowsOf("user_bypass", account)[0]?.cells ?? {},
     };

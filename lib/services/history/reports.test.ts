@@ -122,13 +122,13 @@ test("after a random run through every channel, each as-of answer is the state a
     const at = new Date();
     const grants = await site.db.grant.findMany({
       where: { OR: [{ expiresAt: null }, { expiresAt: { gt: at } }] },
-      include: { role: true },
     });
+    const names = new Map((await site.db.role.findMany()).map(({ id, name }) => [id, name]));
     steps.push({
       at: at.toISOString(),
       held: grants
-        .filter(({ role }) => role.name in roleIds)
-        .map((grant) => `${grant.accountId} ${grant.role.name} ${grant.origin === "person"}`)
+        .filter(({ roleId }) => names.get(roleId) in roleIds)
+        .map((grant) => `${grant.accountId} ${names.get(grant.roleId)} ${grant.origin === "person"}`)
         .sort(),
     });
     await sleep(3);

@@ -160,7 +160,7 @@ test("nor is a holder by hand whom the same run blocks, or whose grant has lapse
   await campus.grant("otto", "registrar");
   await campus.ldap.members("registry", []);
   await campus.db.grant.updateMany({
-    where: { grantedBy: "admin", role: { name: "registrar" } },
+    where: { grantedBy: "admin", roleId: await campus.roleId("registrar") },
     data: { expiresAt: new Date(0) },
   });
   await expectHeld(campus, LAST_REGISTRAR);

@@ -37,12 +37,15 @@ async function stateOf({ db }) {
   const accounts = await db.account.findMany({
     orderBy: { id: "asc" },
     include: {
-      grants: { omit: { createdAt: true }, orderBy: [{ roleId: "asc" }, { origin: "asc" }] },
       identities: { select: { externalId: true, state: true } },
       protection: true,
     },
   });
-  return { accounts, roles: await db.role.findMany({ orderBy: { id: "asc" } }) };
+  const grants = await db.grant.findMany({
+    omit: { createdAt: true },
+    orderBy: [{ accountId: "asc" }, { roleId: "asc" }, { origin: "asc" }],
+  });
+  return { accounts, grants, roles: await db.role.findMany({ orderBy: { id: "asc" } }) };
 }
 
 test("cancelling leaves whole chunks applied and says how far it got", async () => {

@@ -100,7 +100,8 @@ test("a draft's impact is what a run then does", async () => {
   await campus.grant("cy", "editor");
   await campus.grant("cy", "local");
   await campus.grant("eve", "editor");
-  await campus.db.grant.updateMany({ where: { account: { username: "eve" } }, data: { expiresAt: new Date(0) } });
+  const accountId = (await campus.account("eve")).id;
+  await campus.db.grant.updateMany({ where: { accountId }, data: { expiresAt: new Date(0) } });
   const protection = { users: { dee: { roles: "protect" } }, sourceBypasses: { campus: { roles: "deny" } } };
   await campus.configure({ protection });
   const rows = [

@@ -37,14 +37,16 @@ async function newTarget(more) {
   await site.addUser(name, ["editor"], more);
   const target = accountRef(await site.account(name));
   const after = { externalId: name, name, state: "present", createdAccount: false, fingerprint: "" };
-  const hidden = { person: { username: name, groups: [] } };
+  const hidden = { person: { username: name, disabled: false, groups: [], attributes: {} } };
   const link = { kind: "identity.link", target, source: { id: sourceId, name: "campus" }, before: null, after, hidden };
   await transact(site.root, "signed-in", (transaction) => transaction.commit([link]));
   return target;
 }
 
-const stored = (id) =>
-  site.db.account.findUnique({ where: { id }, include: { grants: true, identities: true, passwordLink: true } });
+const stored = async (id) => [
+  await site.db.account.findUnique({ where: { id }, include: { identities: true, passwordLink: true } }),
+  await site.db.grant.findMany({ where: { accountId: id } }),
+];
 const form =
   (edits) =>
   ({ name }) =>

@@ -9,7 +9,6 @@ import { refOf } from "@/lib/model/common/ref";
 import { rowText } from "@/lib/model/site/profile";
 import { ADMINISTRATOR_ID, isPrivileged } from "@/lib/model/site/role";
 import type { ProfileField } from "@/lib/model/site/settings";
-import type { SourcePerson } from "@/lib/model/sources/people";
 import type { AccountState, GrantState } from "@/lib/model/state/account";
 import type { PersonAuthority } from "@/lib/model/state/authority";
 import type { Site } from "@/lib/model/state/site";
@@ -26,6 +25,7 @@ import { loadSite } from "@/lib/services/core/site";
 import { passwordDirectories } from "@/lib/services/write-back/passwords/set-password";
 import { loadAccount, loadAccounts } from "@/lib/store/load/accounts";
 import { loadCredentials } from "@/lib/store/load/credentials";
+import { loadSeenPeople } from "@/lib/store/load/seen-people";
 import type { ReadDb } from "@/lib/store/postgres/client";
 import { bypassedByAll, loadAdministrators } from "../protection/administrators";
 import { passwordSourcesOf } from "../sign-in/confirm";
@@ -128,6 +128,9 @@ export async function getUser(context: Context, id: string): Promise<UserDetail>
   const open = inForce.length > 0 ? bypassedByAll(await loadAdministrators(db, site), site) : [];
   const sourceName = (sourceId: string | null | undefined) => site.sources.get(sourceId ?? "")?.value.name ?? null;
   const { profileFields } = site.settings;
+  const groups = new Map<string, string[] | undefined>();
+  for (const { sourceId } of stored.identities)
+    groups.set(sourceId, (await loadSeenPeople(db, sourceId, [id])).get(stored.id)?.groups);
 
   return {
     id,
@@ -155,18 +158,17 @@ export async function getUser(context: Context, id: string): Promise<UserDetail>
     }),
     locks,
     grants: grantDetails(viewer, account, site, locks),
-    identities: stored.identities.flatMap(({ sourceId, name, state, createdAccount, person }) => {
+    identities: stored.identities.flatMap(({ sourceId, name, state, createdAccount }) => {
       const source = site.sources.get(sourceId);
       if (!source) return [];
       const lock =
         locks.identities ?? (own && createdAccount ? "This identity created your account, so it stays." : null);
-      const { groups } = person as unknown as SourcePerson;
       return {
         source: { id: sourceId, name: source.value.name, type: source.value.type },
         name,
         state: state as IdentityState,
         createdAccount,
-        groups,
+        groups: groups.get(sourceId) ?? [],
         deletedOn: {
           block: source.traits.writeBack?.deleteBlocked ?? false,
           delete: source.traits.writeBack?.deleteEntries ?? false,

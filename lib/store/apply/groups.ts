@@ -3,6 +3,7 @@ import { afterUpdates, type GroupUpdates } from "@/lib/rules/mapping/group-names
 import { loadStoredGroups } from "@/lib/store/load/groups";
 import type { Db } from "@/lib/store/postgres/client";
 import { listOf, recordset } from "@/lib/store/postgres/sql";
+import { deleteUnusedGroupNames } from "./shared-texts";
 
 const COLUMNS = `"externalId" text, dn text, "formerDns" text[], "unconfirmedDns" text[], "reusedDns" text[],
   "memberCount" int, parents text[], "passedThrough" text[], "decidedBy" text[], gone boolean`;
@@ -23,6 +24,7 @@ export async function writeGroupUpdates(db: Db, sourceId: string, updates: Group
       reused_dns = excluded.reused_dns, member_count = excluded.member_count, parents = excluded.parents,
       passed_through = excluded.passed_through, decided_by = excluded.decided_by, gone = excluded.gone`;
   await db.$executeRaw`DELETE FROM source_group WHERE source_id = ${sourceId}::uuid AND external_id IN ${listOf(dropped, "text")}`;
+  await deleteUnusedGroupNames(db, sourceId);
 }
 
 export function writeFormerName(

@@ -4,28 +4,46 @@ import { type Db, Prisma } from "@/lib/store/postgres/client";
 import { copyInto } from "@/lib/store/postgres/copy";
 import { recordset, toJson } from "@/lib/store/postgres/sql";
 import { netEffect } from "./net-effect";
+import { storeSharedTexts } from "./shared-texts";
 
-const TABLE_COLUMNS =
-  "source_id, external_id, account_id, name, state, created_account, username_key, person, fingerprint";
+const TABLE_COLUMNS = `source_id, external_id, account_id, name, state, created_account, fingerprint,
+  username, username_key, email, disabled, groups, asked, attributes`;
 const KEY = "source uuid, external text";
-const COLUMNS = `${KEY}, account uuid, name text, state text, "createdAccount" boolean, key text, person json, fingerprint text`;
+const COLUMNS = `${KEY}, account uuid, name text, state text, "createdAccount" boolean, fingerprint text,
+  username text, key text, email text, disabled boolean, groups int[], asked int, attributes json`;
 
 export async function writeIdentities(
   db: Db,
   changes: readonly ChangeOf<"identity.link" | "identity.update" | "identity.unlink">[],
 ): Promise<void> {
+  const numbersOf = await storeSharedTexts(
+    db,
+    changes.flatMap((change) =>
+      change.kind !== "identity.unlink" && change.hidden.person
+        ? { sourceId: change.source.id, person: change.hidden.person }
+        : [],
+    ),
+  );
   if (changes.every((change) => change.kind === "identity.link")) {
-    return copyInto(db, `identity (${TABLE_COLUMNS})`, changes, ({ source, target, after, hidden: { person } }) => [
-      source.id,
-      after.externalId,
-      target.id,
-      after.name,
-      after.state,
-      String(after.createdAccount),
-      nameKey(person.username),
-      toJson(person),
-      after.fingerprint,
-    ]);
+    return copyInto(db, `identity (${TABLE_COLUMNS})`, changes, ({ source, target, after, hidden: { person } }) => {
+      const { groups, asked } = numbersOf(source.id, person);
+      return [
+        source.id,
+        after.externalId,
+        target.id,
+        after.name,
+        after.state,
+        String(after.createdAccount),
+        after.fingerprint,
+        person.username,
+        nameKey(person.username),
+        person.email,
+        String(person.disabled),
+        `{${groups.join(",")}}`,
+        asked?.toString(),
+        toJson(person.attributes),
+      ];
+    });
   }
   const { removed, written } = netEffect(
     changes,
@@ -36,11 +54,12 @@ export async function writeIdentities(
     (change) => {
       if (change.kind === "identity.unlink") return null;
       const { person } = change.hidden;
-      return { ...change.after, account: change.target.id, person, key: person && nameKey(person.username) };
+      const seen = person && { ...person, ...numbersOf(change.source.id, person), key: nameKey(person.username) };
+      return { ...seen, ...change.after, account: change.target.id };
     },
   );
-  const seen = written.filter((row) => row.person);
-  const unseen = written.filter((row) => !row.person);
+  const seen = written.filter((row) => row.key !== undefined);
+  const unseen = written.filter((row) => row.key === undefined);
   if (removed.length > 0) {
     await db.$executeRaw`
       DELETE FROM identity i USING ${recordset(removed, KEY)} WHERE i.source_id = r.source AND i.external_id = r.external`;
@@ -50,8 +69,9 @@ export async function writeIdentities(
       INSERT INTO identity (${Prisma.raw(TABLE_COLUMNS)})
       SELECT * FROM ${recordset(seen, COLUMNS)}
       ON CONFLICT (source_id, external_id) DO UPDATE SET account_id = excluded.account_id, name = excluded.name,
-        state = excluded.state, created_account = excluded.created_account, username_key = excluded.username_key,
-        person = excluded.person, fingerprint = excluded.fingerprint`;
+        state = excluded.state, created_account = excluded.created_account, fingerprint = excluded.fingerprint,
+        username = excluded.username, username_key = excluded.username_key, email = excluded.email,
+        disabled = excluded.disabled, groups = excluded.groups, asked = excluded.asked, attributes = excluded.attributes`;
   }
   if (unseen.length > 0) {
     await db.$executeRaw`

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { crowd, newCampus } from "@/e2e/fixtures/campus";
-import { personDn } from "@/e2e/servers/openldap";
+import { groupDn, personDn } from "@/e2e/servers/openldap";
 import { loadMembers } from "./members";
+import { loadSeenPeople } from "./seen-people";
 
 test("a group's members are those last seen in it, under any of its names, who have not left", async () => {
   const campus = await newCampus({ people: crowd(4), groups: { editors: ["p0", "p1", "p2"], staff: ["p2", "p3"] } });
@@ -24,4 +25,30 @@ test("a group's members are those last seen in it, under any of its names, who h
   await campus.sync();
   expect(await usernames()).toEqual(["p2", "p3"]);
   expect(await loadMembers(campus.db, sourceId, "no such group")).toEqual([]);
+});
+
+test("a group's name is stored once, from whichever sees it first, and until nobody was last seen under it", async () => {
+  const campus = await newCampus({ people: crowd(3), groups: { editors: ["p0", "p1"], staff: ["p2"] } });
+  const sourceId = await campus.sourceId("campus");
+  const names = async () =>
+    (await campus.db.sharedText.findMany({ where: { kind: "group" } })).map(({ text }) => text).sort();
+  const groupsOf = async (username) => {
+    const { id } = await campus.account(username);
+    return (await loadSeenPeople(campus.db, sourceId, [id])).get(id).groups;
+  };
+  await campus.sync({ dryRun: true });
+  expect(await names()).toEqual([]);
+  await campus.signIn("p0");
+  expect(await names()).toEqual([groupDn("editors")]);
+  await campus.sync();
+  expect(await names()).toEqual(["editors", "staff"].map(groupDn));
+
+  await campus.ldap.renameGroup("editors", "writers");
+  await campus.signIn("p0");
+  expect([await groupsOf("p0"), await groupsOf("p1")]).toEqual([[groupDn("writers")], [groupDn("editors")]]);
+  await campus.sync();
+  await campus.ldap.members("staff", ["p1", "p2"]);
+  await campus.sync();
+  expect(await groupsOf("p1")).toEqual(["staff", "writers"].map(groupDn));
+  expect(await names()).toEqual(["staff", "writers"].map(groupDn));
 });

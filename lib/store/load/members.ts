@@ -1,5 +1,10 @@
 import type { SourcePerson } from "@/lib/model/sources/people";
 import type { ReadDb } from "@/lib/store/postgres/client";
+import { type Sql, sql } from "@/lib/store/postgres/sql";
+
+/** True of an identity `i` that was last seen in a group of this source whose DN, `text`, meets the condition. */
+export const inGroupNamed = (sourceId: string, condition: Sql): Sql =>
+  sql`i.groups && ARRAY(SELECT number FROM shared_text WHERE source_id = ${sourceId}::uuid AND kind = 'group' AND ${condition})`;
 
 /**
  * Everyone stored as a member of a group, who has not left the source. Those last seen before the group was renamed
@@ -10,10 +15,11 @@ export async function loadMembers(
   sourceId: string,
   groupExternalId: string,
 ): Promise<Pick<SourcePerson, "externalId" | "name" | "username">[]> {
+  const names = sql`
+    SELECT unnest(former_dns || dn) FROM source_group WHERE source_id = ${sourceId}::uuid AND external_id = ${groupExternalId}`;
   const [row] = await db.$queryRaw<{ members: string | null }[]>`
     SELECT json_agg(m)::text AS members FROM (
-      SELECT i.external_id AS "externalId", i.name, i.person ->> 'username' AS username FROM identity i, source_group g
-      WHERE g.source_id = ${sourceId}::uuid AND g.external_id = ${groupExternalId} AND i.source_id = g.source_id
-        AND i.state <> 'gone' AND (i.person -> 'groups')::jsonb ?| (g.former_dns || g.dn)) m`;
+      SELECT external_id AS "externalId", name, username FROM identity i
+      WHERE state <> 'gone' AND ${inGroupNamed(sourceId, sql`text IN (${names})`)}) m`;
   return JSON.parse(row?.members ?? "[]");
 }

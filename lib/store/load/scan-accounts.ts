@@ -8,6 +8,7 @@ import { NULL, textOf, textOrNull } from "@/lib/store/postgres/copy";
 import { copyOut, type Lines, uuidLiteral } from "@/lib/store/postgres/copy-out";
 import { beginReadTransaction, type ReadTransaction } from "@/lib/store/postgres/read-transaction";
 import { isoTime, sql } from "@/lib/store/postgres/sql";
+import { SharedTexts } from "./shared-texts";
 
 export interface Linked {
   account: AccountState;
@@ -26,14 +27,21 @@ const BATCH_SIZE = 5000;
 
 /** Every account linked to a source, as `loadAccounts` would give it, for work that must look at all of them. */
 export const scanLinkedAccounts = (transaction: ReadTransaction, sourceId: string, batchSize = BATCH_SIZE) =>
-  scan((afterId) => fetchBatch(transaction, { sourceId, seen: false, batchSize }, afterId));
+  scan((afterId) => fetchBatch(transaction, { sourceId, batchSize }, afterId));
 
 /** Those that the source still lists, with what it said of them. Between batches no connection is held. */
-export const scanSeenPeople = (pool: Pool, sourceId: string, batchSize = BATCH_SIZE) =>
-  scan(async (afterId) => {
+export function scanSeenPeople(pool: Pool, sourceId: string, batchSize = BATCH_SIZE) {
+  const seen = new SharedTexts(sourceId);
+  return scan(async (afterId) => {
     const transaction = await beginReadTransaction(pool);
-    return fetchBatch(transaction, { sourceId, seen: true, batchSize }, afterId).finally(transaction.close);
+    try {
+      await seen.loadNew(transaction);
+      return await fetchBatch(transaction, { sourceId, seen, batchSize }, afterId);
+    } finally {
+      await transaction.close();
+    }
   });
+}
 
 async function* scan(fetch: (afterId: string | undefined) => Promise<Batch>): AsyncGenerator<Linked[]> {
   const fetchAfter = (id?: string) => {
@@ -62,7 +70,7 @@ interface Batch {
 
 async function fetchBatch(
   { client }: ReadTransaction,
-  { sourceId, seen, batchSize }: { sourceId: string; seen: boolean; batchSize: number },
+  { sourceId, seen, batchSize }: { sourceId: string; seen?: SharedTexts; batchSize: number },
   afterId: string | undefined,
 ): Promise<Batch> {
   // The planner often takes a range of ids for a single row, and would then read a whole table for each row or batch.
@@ -94,14 +102,14 @@ async function fetchBatch(
   const accounts = await copyOut(
     client,
     `SELECT ${IDENTITY}, a.id, a.username, a.email, a.status, a.blocked_by, a.local_password, a.is_root, a.fields, p.cells, b.cells
-      ${seen ? ", i.person" : ""}
+      ${seen ? ", i.username, i.email, i.disabled, i.groups, i.attributes, i.asked" : ""}
     FROM (SELECT * FROM identity WHERE ${own} AND ${range}) i JOIN account a ON a.id = i.account_id
       LEFT JOIN user_protection p ON p.account_id = a.id AND ${within("p.account_id")}
       LEFT JOIN user_bypass b ON b.account_id = a.id AND ${within("b.account_id")}
     WHERE ${within("a.id")} ORDER BY i.account_id`,
   );
   const othersOf = byAccount(elsewhere, (cells) => readIdentity(cells, cells[5] ?? ""));
-  return { linked: decode(sourceId.toLowerCase(), accounts, byAccount(grants, readGrant), othersOf), lastId };
+  return { linked: decode(sourceId.toLowerCase(), accounts, byAccount(grants, readGrant), othersOf, seen), lastId };
 }
 
 type ByAccount<Value> = (accountId: string) => Value[];
@@ -111,6 +119,7 @@ function* decode(
   lines: Lines,
   grantsOf: ByAccount<GrantState>,
   otherIdentitiesOf: ByAccount<LinkedIdentity>,
+  seen: SharedTexts | undefined,
 ): Generator<Linked> {
   for (const line of lines) {
     const cells = line.split("\t");
@@ -132,8 +141,27 @@ function* decode(
       identities,
     };
     if (cells[11] === "t") account.isRoot = true;
-    yield { account, identity, person: json(cells[15]) ?? undefined };
+    yield { account, identity, person: seen && readPerson(identity, cells.slice(15), seen) };
   }
+}
+
+function readPerson(
+  { externalId, name }: LinkedIdentity,
+  [username, email, disabled, groups, attributes, asked = NULL]: string[],
+  texts: SharedTexts,
+): SourcePerson {
+  const person: SourcePerson = {
+    externalId,
+    name,
+    username: textOf(username),
+    email: textOrNull(email),
+    disabled: disabled === "t",
+    // PostgreSQL writes a list of numbers as JSON does, but for its brackets.
+    groups: JSON.parse(`[${groups?.slice(1, -1)}]`).map(texts.group),
+    attributes: json(attributes),
+  };
+  if (asked !== NULL) person.asked = texts.asked(Number(asked));
+  return person;
 }
 
 const json = (value = NULL) => (value === NULL ? null : JSON.parse(textOf(value)));

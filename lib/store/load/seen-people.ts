@@ -14,9 +14,13 @@ export async function loadSeenPeople(
 ): Promise<Map<string, SourcePerson>> {
   if (accountIds.length === 0) return new Map();
   const [row] = await db.$queryRaw<{ people: string | null }[]>`
-    SELECT json_object_agg(account_id, person)::text AS people FROM identity
-    WHERE source_id = ${sourceId}::uuid AND account_id IN ${listOf(accountIds, "uuid")}`;
-  return new Map(Object.entries(JSON.parse(row?.people ?? "{}")));
+    SELECT json_agg(p)::text AS people FROM (
+      SELECT account_id AS "accountId", external_id AS "externalId", name, username, email, disabled, attributes,
+        ARRAY(SELECT (SELECT text FROM shared_text WHERE number = g) FROM unnest(groups) g) AS groups,
+        (SELECT text::json FROM shared_text WHERE number = asked) AS asked
+      FROM identity WHERE source_id = ${sourceId}::uuid AND account_id IN ${listOf(accountIds, "uuid")}) p`;
+  const rows: (SourcePerson & { accountId: string })[] = JSON.parse(row?.people ?? "[]");
+  return new Map(rows.map(({ accountId, asked, ...person }) => [accountId, asked ? { ...person, asked } : person]));
 }
 
 /** Everyone the source listed when it was last heard from, with their accounts. The source itself is not asked. */

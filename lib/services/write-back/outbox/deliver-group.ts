@@ -7,6 +7,8 @@ import type { Context } from "@/lib/services/core/context";
 import { transact } from "@/lib/services/core/transact";
 import type { Transaction } from "@/lib/services/core/transaction";
 import { noteRenamedGroups } from "@/lib/services/mapping/group-names";
+import { inGroupNamed } from "@/lib/store/load/members";
+import { sql } from "@/lib/store/postgres/sql";
 import type { Destination, OutboxEntry } from "./deliver";
 import { deliver } from "./deliver";
 
@@ -24,11 +26,11 @@ export async function deliverGroup(context: Context, destination: Destination, r
     });
     if (write.kind === "directory.group-create") return;
     // Its members' records name the group, so they are read again.
+    const named = sql`lower(text) IN (lower(${dn}), lower(${renamed?.formerDn ?? dn}))`;
     await db.$executeRaw`
       INSERT INTO outbox_entry (source_id, account_id, kind, entry_id, operation, state)
       SELECT i.source_id, i.account_id, o.kind, i.external_id, o.operation, 'written' FROM identity i, outbox_entry o
-      WHERE o.id = ${row.id} AND i.source_id = ${source.id}::uuid AND EXISTS (
-        SELECT FROM json_array_elements_text(i.person -> 'groups') g WHERE lower(g) IN (lower(${dn}), lower(${renamed?.formerDn ?? dn})))`;
+      WHERE o.id = ${row.id} AND ${inGroupNamed(source.id, named)}`;
     if (renamed) await followGroup(transaction, destination, write, dn, renamed);
   });
 }
