@@ -8,6 +8,7 @@ import {
   OctagonPause,
   Send,
   ServerCrash,
+  Trash2,
 } from "lucide-react";
 import { Section } from "@/components/ui/layout";
 import { Link } from "@/components/ui/link";
@@ -16,6 +17,7 @@ import type { Concern } from "@/lib/services/overview/concerns";
 const ICONS: Record<Concern["kind"], LucideIcon> = {
   held: OctagonPause,
   failing: ServerCrash,
+  deleting: Trash2,
   conflicts: GitCompare,
   review: ClipboardCheck,
   bypassed: DoorOpen,

@@ -2,6 +2,7 @@ import { RefreshCw } from "lucide-react";
 import { ActionButton, ConfirmButton } from "@/components/ui/action-button";
 import { deleteSourceAction, previewSyncAction } from "@/lib/entry/actions/sources";
 import { count, quote } from "@/lib/model/common/names";
+import { LARGE_DELETION } from "@/lib/model/jobs/job";
 import type { SourceView } from "@/lib/services/sources/list";
 
 export function SourceActions({ source }: { source: SourceView }) {
@@ -11,9 +12,9 @@ export function SourceActions({ source }: { source: SourceView }) {
     <>
       <ConfirmButton
         action={deleteSourceAction}
-        input={{ id }}
+        input={{ id, background: accounts >= LARGE_DELETION }}
         goTo="/jobs/:id"
-        label="Delete"
+        label={source.deleting ? "Finish deleting" : "Delete"}
         title={`Delete the source ${quote(value.name)}?`}
         confirm={accounts > 0 ? `Delete and unlink ${count(accounts, "account")}` : "Delete 1 source"}
         obstacle={readers && `It is read by ${readers}. Delete those profiles first.`}

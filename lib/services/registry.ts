@@ -5,6 +5,7 @@ import { sendImportedPasswords } from "./import/directory-passwords";
 import { importJob } from "./import/import-job";
 import { undoJob } from "./jobs/undo-job";
 import { profileDeleteJob } from "./profiles/delete-job";
+import { roleDeleteJob } from "./roles/delete-job";
 import { linkConflictsJob } from "./sources/conflicts-job";
 import { sourceDeleteJob } from "./sources/delete-job";
 import { profileRunJob } from "./sync/profile-run-job";
@@ -18,6 +19,7 @@ export const registry: Registry = {
   jobKinds: {
     sync: syncJob,
     "profile-run": profileRunJob,
+    "role-delete": roleDeleteJob,
     "profile-delete": profileDeleteJob,
     "source-delete": sourceDeleteJob,
     "link-conflicts": linkConflictsJob,

@@ -1,4 +1,5 @@
 import { Plus, Waypoints } from "lucide-react";
+import { PartlyDeletedBadge } from "@/components/changes/partly-deleted";
 import { VersionStateBadge } from "@/components/profiles/version-state";
 import { Dash, DataTable, RowTitle } from "@/components/table/data-table";
 import { SearchBox } from "@/components/table/filters";
@@ -38,9 +39,9 @@ export default consolePage(["view-console"], async ({ context, search, can }) =>
         columns={[
           {
             header: "Profile",
-            cell: ({ id, name, live }) => (
+            cell: ({ id, name, live, deleting }) => (
               <RowTitle href={`/profiles/${id}`} name={name}>
-                {live?.definition.enabled === false && <Badge>Off</Badge>}
+                {deleting && <PartlyDeletedBadge />} {live?.definition.enabled === false && <Badge>Off</Badge>}
               </RowTitle>
             ),
           },

@@ -1,4 +1,5 @@
 import { Check, KeyRound, Plus } from "lucide-react";
+import { PartlyDeletedBadge } from "@/components/changes/partly-deleted";
 import { Dash, DataTable, RowTitle } from "@/components/table/data-table";
 import { SearchBox, SelectFilter } from "@/components/table/filters";
 import { Badge } from "@/components/ui/badges/badge";
@@ -47,6 +48,7 @@ export default consolePage(["view-console"], async ({ context, search, can }) =>
             sort: { key: "name", initially: "asc" },
             cell: (role) => (
               <RowTitle href={`/roles/${role.id}`} name={role.name} below={role.description}>
+                {role.deleting && <PartlyDeletedBadge />}{" "}
                 {role.privileged && (
                   <Badge tone="warn">
                     <KeyRound aria-hidden /> Privileged

@@ -1,5 +1,6 @@
 import { Plus, Server } from "lucide-react";
 import { JobStateBadge } from "@/components/changes/job-state";
+import { PartlyDeletedBadge } from "@/components/changes/partly-deleted";
 import { Dash, DataTable, RowTitle } from "@/components/table/data-table";
 import { SearchBox } from "@/components/table/filters";
 import { Badge } from "@/components/ui/badges/badge";
@@ -36,9 +37,9 @@ export default consolePage(["view-console"], async ({ context, search, can }) =>
         columns={[
           {
             header: "Source",
-            cell: ({ id, value, traits, conflicts }) => (
+            cell: ({ id, value, traits, conflicts, deleting }) => (
               <RowTitle href={`/sources/${id}`} name={value.name} below={traits.address}>
-                {!value.enabled && <Badge>Off</Badge>}{" "}
+                {deleting && <PartlyDeletedBadge />} {!value.enabled && <Badge>Off</Badge>}{" "}
                 {conflicts > 0 && <Badge tone="warn">{count(conflicts, "conflict")}</Badge>}
               </RowTitle>
             ),

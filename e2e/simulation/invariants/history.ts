@@ -8,7 +8,7 @@ function replay({ accounts, grants, roles }, { kind, target_id: id, role_id: rol
   else if (/^account\.(username|email|status|cancel|local-password)$/.test(kind))
     put(accounts, id, { ...accounts.get(id), ...after });
   else if (/^grant\.(add|update|remove)$/.test(kind)) put(grants, `${id} ${role} ${(after ?? before).origin}`, after);
-  else if (kind.startsWith("role.")) put(roles, id, after);
+  else if (/^role\.(create|update|delete)$/.test(kind)) put(roles, id, after);
 }
 
 export async function historyReplaysToTheTables({ after }, { replayed }, site) {

@@ -2,12 +2,14 @@
 
 import { z } from "zod";
 import { idInput } from "@/lib/model/accounts/account";
+import { deletionInput } from "@/lib/model/jobs/job";
 import { reviewInput, saveProfileInput, versionInput } from "@/lib/model/site/profile";
 import { startJob } from "@/lib/services/core/jobs/start";
 import {
   advanceVersion,
   deleteProfile,
   EDITING_MAPPINGS,
+  keepProfile,
   restoreVersion,
   reviewVersion,
   saveProfile,
@@ -17,7 +19,8 @@ import { action } from "./action";
 export const saveProfileAction = action(EDITING_MAPPINGS, saveProfileInput, saveProfile);
 export const advanceVersionAction = action(EDITING_MAPPINGS, versionInput, advanceVersion);
 export const restoreVersionAction = action(EDITING_MAPPINGS, versionInput, restoreVersion);
-export const deleteProfileAction = action(EDITING_MAPPINGS, idInput, deleteProfile);
+export const deleteProfileAction = action(EDITING_MAPPINGS, deletionInput, deleteProfile);
+export const keepProfileAction = action(EDITING_MAPPINGS, idInput, keepProfile);
 export const reviewVersionAction = action(["review-mappings"], reviewInput, reviewVersion);
 
 export const previewProfileRunAction = action(

@@ -1,9 +1,11 @@
 "use server";
 
 import { idInput } from "@/lib/model/accounts/account";
+import { deletionInput } from "@/lib/model/jobs/job";
 import { saveRoleInput } from "@/lib/model/site/role";
-import { deleteRole, saveRole } from "@/lib/services/roles/edit";
+import { deleteRole, keepRole, saveRole } from "@/lib/services/roles/edit";
 import { action } from "./action";
 
 export const saveRoleAction = action(["administer-roles"], saveRoleInput, saveRole);
-export const deleteRoleAction = action(["administer-roles"], idInput, deleteRole);
+export const deleteRoleAction = action(["administer-roles"], deletionInput, deleteRole);
+export const keepRoleAction = action(["administer-roles"], idInput, keepRole);

@@ -2,17 +2,19 @@
 
 import { detectServerInput } from "@/lib/connectors/ldap/settings";
 import { idInput } from "@/lib/model/accounts/account";
+import { deletionInput } from "@/lib/model/jobs/job";
 import { formerNameInput, resolveConflictInput, saveSourceInput } from "@/lib/model/sources/source";
 import { startJob } from "@/lib/services/core/jobs/start";
 import { decideFormerName } from "@/lib/services/mapping/group-names";
 import { resolveConflict } from "@/lib/services/sources/conflicts";
 import { detectDirectory } from "@/lib/services/sources/detect-directory";
-import { deleteSource, MANAGING_SOURCES, saveSource, testSource } from "@/lib/services/sources/edit";
+import { deleteSource, keepSource, MANAGING_SOURCES, saveSource, testSource } from "@/lib/services/sources/edit";
 import { action } from "./action";
 
 export const saveSourceAction = action(MANAGING_SOURCES, saveSourceInput, saveSource);
 export const testSourceAction = action(MANAGING_SOURCES, saveSourceInput, testSource);
-export const deleteSourceAction = action(MANAGING_SOURCES, idInput, deleteSource);
+export const deleteSourceAction = action(MANAGING_SOURCES, deletionInput, deleteSource);
+export const keepSourceAction = action(MANAGING_SOURCES, idInput, keepSource);
 export const previewSyncAction = action(MANAGING_SOURCES, idInput, (context, { id }) =>
   startJob(context, "sync", { sourceId: id }),
 );

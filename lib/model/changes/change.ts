@@ -129,10 +129,16 @@ export interface FormerNameValue {
 
 type Revised = SourceValue & { revision: number; secretChanged?: true };
 
+/** A deletion that takes several transactions is begun, or given up. */
+type Deleting<Kind extends string> = Of<Kind, { deleting: boolean }, { deleting: boolean }>;
+
 export type SiteChange =
   | Of<"role.create", null, RoleValue>
   | Of<"role.update", RoleValue, RoleValue>
   | Of<"role.delete", RoleValue, null>
+  | Deleting<"role.deleting">
+  | Deleting<"profile.deleting">
+  | Deleting<"source.deleting">
   | Of<"protection.role", { protections: Protection[] }, { protections: Protection[] }>
   | Of<"settings.update", Partial<Settings>, Partial<Settings>>
   | (Of<"source.create", null, Revised> & Hiding<{ traits: SourceTraits; secret: string | null }>)

@@ -49,12 +49,14 @@ const WORDINGS: Record<EntryKind, Wording> = {
   "token.revoke": wording("API tokens revoked", "remove", "revoke/revoked", "the API token {name} of {target}"),
   "role.create": wording("New roles", "add", "create/created", "the role {target}"),
   "role.update": wording("Role changes", "edit", "change/changed", "the role {target}"),
+  "role.deleting": wording("Role deletions begun", "remove", "begin/began", "deleting the role {target}"),
   "role.delete": wording("Roles deleted", "remove", "delete/deleted", "the role {target}"),
   "protection.role": wording("Role protections", "edit", "change/changed", "the protection of the role {target}"),
   "settings.update": wording("Settings", "edit", "change/changed", "the site's settings"),
   "source.create": wording("New sources", "add", "add/added", "the source {target}"),
   "source.update": wording("Source changes", "edit", "change/changed", "the source {target}"),
   "source.schedule": wording("Schedules", "edit", "change/changed", "the schedule of {target}"),
+  "source.deleting": wording("Source deletions begun", "remove", "begin/began", "deleting the source {target}"),
   "source.delete": wording("Sources deleted", "remove", "delete/deleted", "the source {target}"),
   "source.name-confirm": wording(
     "Group names confirmed",
@@ -73,6 +75,7 @@ const WORDINGS: Record<EntryKind, Wording> = {
   "conflict.close": wording("Conflicts closed", "edit", "close/closed", "the conflict over {username} from {target}"),
   "profile.create": wording("New profiles", "add", "create/created", "the profile {target}"),
   "profile.rename": wording("Profile renames", "edit", "rename/renamed", "a profile to {target}"),
+  "profile.deleting": wording("Profile deletions begun", "remove", "begin/began", "deleting the profile {target}"),
   "profile.delete": wording("Profiles deleted", "remove", "delete/deleted", "the profile {target}"),
   "profile.draft": wording("Drafts", "edit", "draft/drafted", "version {number} of {target}"),
   "profile.submit": wording("Submissions", "edit", "submit/submitted", "version {number} of {target} for review"),
@@ -123,6 +126,12 @@ const WORDINGS: Record<EntryKind, Wording> = {
 };
 
 const BLOCKING = wording("Status changes", "remove", "block/blocked", "{target}");
+const KEEPING = wording("Deletions given up", "add", "keep/kept", "{target}, which had been partly deleted");
+
+function wordingOf(kind: EntryKind, values: Record<string, unknown>): Wording {
+  if (kind === "account.status" && values.status === "blocked") return BLOCKING;
+  return kind.endsWith(".deleting") && !values.deleting ? KEEPING : WORDINGS[kind];
+}
 
 export const ENTRY_KINDS = Object.keys(WORDINGS) as EntryKind[];
 export const kindLabel = (kind: EntryKind): string => WORDINGS[kind].label;
@@ -139,8 +148,7 @@ const record = (value: unknown): Record<string, unknown> =>
 /** "give editor to ines" when planned, "gave editor to ines" when done. */
 export function inWords(change: ShownChange, tense: "planned" | "done"): { tone: Tone; parts: Part[] } {
   const values = record(change.after ?? change.before);
-  const { tone, verbs, rest } =
-    change.kind === "account.status" && values.status === "blocked" ? BLOCKING : WORDINGS[change.kind];
+  const { tone, verbs, rest } = wordingOf(change.kind, values);
   const parts = `${verbs[tense === "planned" ? 0 : 1]} ${rest}`.split(/\{(\w+)\}/).map((piece, index): Part => {
     if (index % 2 === 0) return { text: piece };
     if (piece === "target") return { text: change.target.name, is: "target" };

@@ -64,6 +64,7 @@ export interface UndoRequest {
 export interface JobRequests {
   sync: { sourceId: string };
   "profile-run": { sourceId: string; profileId: string };
+  "role-delete": { roleId: string };
   "profile-delete": { sourceId: string; profileId: string };
   "source-delete": { sourceId: string };
   "link-conflicts": { sourceId: string };
@@ -80,6 +81,7 @@ export type JobKindName = keyof JobRequests;
 export const JOB_KIND_LABELS: Record<JobKindName, string> = {
   sync: "Sync",
   "profile-run": "Profile run",
+  "role-delete": "Role deletion",
   "profile-delete": "Profile deletion",
   "source-delete": "Source deletion",
   "link-conflicts": "Linking conflicts",
@@ -177,6 +179,12 @@ export const itemQuerySchema = listQuerySchema.extend({
   /** A change kind, `kind:roleId`, or `problems`. */
   show: optional(z.string().regex(/^[\w.:-]{1,80}$/)),
 });
+
+/** From this many grants or links on, the console leaves a deletion to a worker and shows its progress. */
+export const LARGE_DELETION = 500;
+
+/** With `background`, the answer comes once the job is started, and not when it has ended. */
+export const deletionInput = z.strictObject({ id: z.uuid(), background: z.boolean().optional() });
 
 export const confirmJobInput = z.strictObject({ id: z.uuid(), release: z.boolean() });
 

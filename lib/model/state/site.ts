@@ -7,12 +7,17 @@ import type { Schedule } from "@/lib/model/sources/schedule";
 import type { SourceValue } from "@/lib/model/sources/source";
 import type { SourceTraits } from "@/lib/model/sources/traits";
 
-export interface RoleState extends RoleValue {
+/** A role, profile or source. Once partly deleted, it works as before for those who still have it, and nobody gains it. */
+export interface Deletable {
+  deleting?: boolean | undefined;
+}
+
+export interface RoleState extends RoleValue, Deletable {
   id: string;
   protections: Protection[];
 }
 
-export interface SourceState {
+export interface SourceState extends Deletable {
   id: string;
   value: SourceValue;
   traits: SourceTraits;
@@ -31,7 +36,7 @@ export interface ProfileVersionState {
   definition: ProfileDefinition;
 }
 
-export interface ProfileState extends Ref {
+export interface ProfileState extends Ref, Deletable {
   sourceId: string;
   live: ProfileVersionState | null;
   newest: ProfileVersionState | null;

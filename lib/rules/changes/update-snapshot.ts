@@ -144,10 +144,11 @@ function updateSite(snapshot: Snapshot, change: SiteChange, journal: Journal, ac
     case "role.create":
     case "role.update":
     case "role.delete": {
-      const protections = snapshot.roles.get(id)?.protections ?? [];
-      journal.put(snapshot.roles, id, change.after ? { ...change.after, id, protections } : undefined);
+      const { protections = [], deleting } = snapshot.roles.get(id) ?? {};
+      journal.put(snapshot.roles, id, change.after ? { ...change.after, id, protections, deleting } : undefined);
       break;
     }
+    case "role.deleting":
     case "protection.role":
       journal.patch(snapshot.roles, id, () => change.after);
       break;
@@ -170,11 +171,15 @@ function updateSite(snapshot: Snapshot, change: SiteChange, journal: Journal, ac
         hasSecret,
         bypass: old?.bypass ?? BYPASS_ALL,
         schedule: old?.schedule ?? null,
+        deleting: old?.deleting,
       });
       break;
     }
     case "source.schedule":
       journal.patch(snapshot.sources, id, () => ({ schedule: change.after }));
+      break;
+    case "source.deleting":
+      journal.patch(snapshot.sources, id, () => change.after);
       break;
     case "source.delete":
       journal.put(snapshot.sources, id, undefined);
@@ -195,6 +200,7 @@ function updateSite(snapshot: Snapshot, change: SiteChange, journal: Journal, ac
       journal.put(snapshot.profiles, id, { id, ...change.after, sourceId: change.source.id, live: null, newest: null });
       break;
     case "profile.rename":
+    case "profile.deleting":
       journal.patch(snapshot.profiles, id, () => change.after);
       break;
     case "profile.delete":

@@ -9,7 +9,7 @@ import { writableSources } from "@/lib/model/state/writable-source";
 import { hasLapsed } from "@/lib/rules/access/holdings";
 import { isFromSource } from "@/lib/rules/changes/account-changes";
 import { identityIn, keepsPassword } from "@/lib/rules/write-back/derive";
-import { conflict, forbidden, gone, invalid, type Refusal, stale } from "./ruling";
+import { beingDeleted, conflict, forbidden, gone, invalid, type Refusal, stale } from "./ruling";
 
 /** What must hold whoever asks: the change still fits the account, names stay unique, and root stays root. */
 export function checkAccountFacts(change: AccountChange, snapshot: Snapshot): Refusal | null {
@@ -61,6 +61,7 @@ export function checkAccountFacts(change: AccountChange, snapshot: Snapshot): Re
     case "identity.link":
       if (account.isRoot) return forbidden(`${name} is root, which always signs in locally.`);
       if (!snapshot.sources.has(change.source.id)) return gone(change.source.name);
+      if (snapshot.sources.get(change.source.id)?.deleting) return beingDeleted(change.source.name);
       if (snapshot.linkedIdentities.has(pairKey(change.source.id, change.after.externalId))) {
         return conflict(`${quote(change.after.name)} is already linked to an account.`);
       }
@@ -146,6 +147,8 @@ function checkGrant(
   if (change.kind === "grant.add" && origin !== BY_PERSON && !canComeFrom(origin, account, snapshot)) {
     return stale(`The profile or linked identity that gave ${quote(account.username)} the role ${quote(role.name)}`);
   }
+  const deleted = change.after && [role, snapshot.profiles.get(origin)].find((each) => each?.deleting);
+  if (deleted) return beingDeleted(deleted.name, "roleId");
   if (account.isRoot && role.id === ADMINISTRATOR_ID && change.kind !== "grant.add") {
     return forbidden(`${quote(account.username)} is root, which is never demoted.`);
   }

@@ -7,7 +7,7 @@ import type { Snapshot } from "@/lib/model/state/snapshot";
 import { whyNotAssignProfileRoles } from "@/lib/rules/access/escalation";
 import { definitionError } from "@/lib/rules/mapping/profile-errors";
 import { whyNotAddToMirroredGroups } from "./mirrors";
-import { conflict, forbidden, forbiddenIf, gone, invalid, needs, type Refusal, stale } from "./ruling";
+import { beingDeleted, conflict, forbidden, forbiddenIf, gone, invalid, needs, type Refusal, stale } from "./ruling";
 
 type ProfileChange = ChangeOf<Extract<ChangeKind, `profile.${string}`>>;
 
@@ -55,7 +55,9 @@ function checkRights(
 
 function checkFacts(change: ProfileChange, profile: ProfileState | undefined, snapshot: Snapshot): Refusal | null {
   if (change.kind === "profile.create") {
-    return snapshot.sources.has(change.source.id) ? checkName(change, snapshot) : gone(change.source.name);
+    const source = snapshot.sources.get(change.source.id);
+    if (!source) return gone(change.source.name);
+    return source.deleting ? beingDeleted(change.source.name, "sourceId") : checkName(change, snapshot);
   }
   if (!profile) return gone(change.target.name);
   const changed = stale(`The profile ${quote(profile.name)}`);
@@ -63,6 +65,8 @@ function checkFacts(change: ProfileChange, profile: ProfileState | undefined, sn
   switch (change.kind) {
     case "profile.rename":
       return profile.name === change.before.name ? checkName(change, snapshot) : changed;
+    case "profile.deleting":
+      return null;
     case "profile.delete": {
       if (snapshot.settings.requireReview && profile.live?.definition.enabled) {
         return forbidden("This site reviews changes to profiles. Have a draft that turns it off approved first.");
@@ -103,6 +107,10 @@ function checkName(
 function checkDefinition(definition: ProfileDefinition, profile: ProfileState, snapshot: Snapshot): Refusal | null {
   const source = snapshot.sources.get(profile.sourceId);
   if (!source) return gone(profile.name);
+  for (const [index, { roleId }] of definition.rows.entries()) {
+    const role = snapshot.roles.get(roleId ?? "");
+    if (role?.deleting) return beingDeleted(role.name, `definition.rows.${index}.roleId`);
+  }
   const error = definitionError(definition, source.traits, snapshot.roles);
   return error && invalid(error.message, `definition.${error.field}`);
 }

@@ -15,6 +15,19 @@ export const judgeRole = (change: RoleChange, authority: Authority, snapshot: Sn
     ? checkFacts(change, snapshot)
     : (checkRights(authority, change) ?? checkFacts(change, snapshot) ?? judgeMirror(authority, change, snapshot));
 
+/** Beginning a deletion, and giving it up, need the same rights as the deletion. */
+export function judgeRoleDeleting(
+  { target }: ChangeOf<"role.deleting">,
+  authority: Authority,
+  snapshot: Snapshot,
+): Refusal | null {
+  const role = snapshot.roles.get(target.id);
+  if (!role) return gone(target.name);
+  if (authority.type === "source") return forbidden("A source only creates unprivileged roles.");
+  const deletion = { kind: "role.delete", target, before: roleValue(role), after: null } as const;
+  return checkRights(authority, deletion) ?? judgeMirror(authority, deletion, snapshot);
+}
+
 /** Whoever may delete a source may untie the roles that mirrored its groups. */
 const untiesFromDeletedSource = ({ before, after }: RoleChange, { sources }: Snapshot): boolean =>
   before?.mirror !== undefined && !sources.has(before.mirror.sourceId) && same({ ...before, mirror: undefined }, after);

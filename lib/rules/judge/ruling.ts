@@ -29,6 +29,8 @@ export const forbidden = refusal("forbidden");
 export const conflict = refusal("conflict");
 export const invalid = refusal("invalid");
 export const gone = (name: string): Refusal => refusal("stale")(`${quote(name)} no longer exists.`);
+export const beingDeleted = (name: string, field?: string): Refusal =>
+  conflict(`${quote(name)} is being deleted.`, field);
 export const stale = (what: string, field?: string): Refusal =>
   refusal("stale")(`${what} was changed by someone else in the meantime.`, field);
 

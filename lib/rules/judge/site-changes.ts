@@ -3,7 +3,7 @@ import { byKind } from "@/lib/model/changes/change";
 import type { Authority } from "@/lib/model/state/authority";
 import type { Snapshot } from "@/lib/model/state/snapshot";
 import { judgeProfile } from "./profiles";
-import { judgeRole } from "./roles";
+import { judgeRole, judgeRoleDeleting } from "./roles";
 import type { Refusal } from "./ruling";
 import { judgeProtectionOrBypass, judgeSchedule, judgeSettings } from "./site-rules";
 import { judgeConflict, judgeFormerName, judgeSource } from "./sources";
@@ -11,12 +11,14 @@ import { judgeConflict, judgeFormerName, judgeSource } from "./sources";
 const JUDGES: ForEveryKind<SiteChange, [Authority, Snapshot], Refusal | null> = {
   "role.create": judgeRole,
   "role.update": judgeRole,
+  "role.deleting": judgeRoleDeleting,
   "role.delete": judgeRole,
   "protection.role": judgeProtectionOrBypass,
   "bypass.source": judgeProtectionOrBypass,
   "settings.update": judgeSettings,
   "source.create": judgeSource,
   "source.update": judgeSource,
+  "source.deleting": judgeSource,
   "source.delete": judgeSource,
   "source.schedule": judgeSchedule,
   "source.name-confirm": judgeFormerName,
@@ -25,6 +27,7 @@ const JUDGES: ForEveryKind<SiteChange, [Authority, Snapshot], Refusal | null> = 
   "conflict.close": judgeConflict,
   "profile.create": judgeProfile,
   "profile.rename": judgeProfile,
+  "profile.deleting": judgeProfile,
   "profile.delete": judgeProfile,
   "profile.draft": judgeProfile,
   "profile.submit": judgeProfile,

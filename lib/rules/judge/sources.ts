@@ -8,9 +8,9 @@ import { pairKey, type Snapshot } from "@/lib/model/state/snapshot";
 import { whyNotAssignAll, whyNotAssignSourceRoles, whyOutranked } from "@/lib/rules/access/escalation";
 import { rowsNaming } from "../mapping/evaluate";
 import { checkAttributeMap } from "./attribute-map";
-import { conflict, forbidden, forbiddenIf, gone, invalid, needs, type Refusal, stale } from "./ruling";
+import { beingDeleted, conflict, forbidden, forbiddenIf, gone, invalid, needs, type Refusal, stale } from "./ruling";
 
-type SourceChange = ChangeOf<"source.create" | "source.update" | "source.delete">;
+type SourceChange = ChangeOf<"source.create" | "source.update" | "source.delete" | "source.deleting">;
 
 const SAME_PEOPLE = "value.settings.samePeopleAs";
 
@@ -22,6 +22,7 @@ export function judgeSource(change: SourceChange, authority: Authority, snapshot
   const source = snapshot.sources.get(change.target.id);
   if (change.before && !source) return gone(change.target.name);
   if (change.kind === "source.delete") return checkDeletion(change, snapshot);
+  if (change.kind === "source.deleting") return null;
 
   const {
     after,
@@ -33,8 +34,10 @@ export function judgeSource(change: SourceChange, authority: Authority, snapshot
     }
   }
   const directoryId = traits.samePeopleAs;
-  if (directoryId && !snapshot.sources.get(directoryId)?.traits.isDirectory)
+  const directory = snapshot.sources.get(directoryId ?? "");
+  if (directoryId && !directory?.traits.isDirectory)
     return invalid("Choose a directory: a source of the type LDAP.", SAME_PEOPLE);
+  if (directory?.deleting) return beingDeleted(directory.value.name, SAME_PEOPLE);
   const fault = checkAttributeMap(after, traits, snapshot.settings.profileFields);
   if (fault) return fault;
 

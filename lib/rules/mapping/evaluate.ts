@@ -5,6 +5,7 @@ import type { Ref } from "@/lib/model/common/ref";
 import { sortFew } from "@/lib/model/common/sort-few";
 import { dnKey, valuesOf } from "@/lib/model/ldap/dn";
 import { type ProfileDefinition, type ProfileRow, rolesLeftAlone, rowText } from "@/lib/model/site/profile";
+import type { Deletable } from "@/lib/model/state/site";
 import { compilePattern, type TimeLimit } from "../pattern/compile";
 import { groupProposal, type MappingInput, templateProposer } from "./proposals";
 
@@ -23,7 +24,7 @@ export interface Match {
 
 export type Evaluation = { known: true; proposals: string[]; matches: Match[] } | { known: false; cause: string };
 
-export interface CompiledProfile extends Ref {
+export interface CompiledProfile extends Ref, Deletable {
   definition: ProfileDefinition;
   /** The ids of roles that it neither gives nor takes. */
   leftAlone: ReadonlySet<string>;
@@ -82,7 +83,7 @@ export function formerNames(groups: readonly KnownGroup[], definition: ProfileDe
 }
 
 export function compileProfile(
-  profile: Ref,
+  profile: Ref & Deletable,
   definition: ProfileDefinition,
   timeLimit: TimeLimit,
   groups: readonly KnownGroup[] = [],
@@ -145,6 +146,7 @@ export function compileProfile(
   return {
     id: profile.id,
     name: profile.name,
+    deleting: profile.deleting,
     definition,
     leftAlone: rolesLeftAlone(definition),
     evaluate(person) {

@@ -29,7 +29,12 @@ export function followGroups(
   const byName = new Map([...following.roles.values()].map((role) => [nameKey(role.name), role]));
   const save = (old: RoleState | undefined, after: RoleValue, reason: string) => {
     if (old && same(roleValue(old), after)) return;
-    const role = { ...after, id: old?.id ?? plan.newId(), protections: old?.protections ?? [] };
+    const role = {
+      ...after,
+      id: old?.id ?? plan.newId(),
+      protections: old?.protections ?? [],
+      deleting: old?.deleting,
+    };
     following.roles.set(role.id, role);
     if (old) byName.delete(nameKey(old.name));
     byName.set(nameKey(role.name), role);

@@ -74,7 +74,7 @@ export function planGrants(
 
   for (const [role, grounds] of wanted) {
     const [match] = grounds;
-    if (!match) continue;
+    if (!match || profile.deleting || role.deleting) continue;
     const grant = grantOf(profile, role, held);
     const stillTrue =
       Boolean(grant?.fromMatch) === (match.row.target === "from-match") &&

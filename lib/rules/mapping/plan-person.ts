@@ -40,10 +40,13 @@ export interface SourcePlan extends Names {
 export type Newcomer =
   | { outcome: "created"; accountId: string; changes: Change[] }
   | { outcome: "conflict"; cause: string; ignored: boolean; changes: Change[] }
-  | { outcome: "unmatched"; profile: Ref };
+  | { outcome: "unmatched"; profile: Ref }
+  | { outcome: "source-deleting"; changes: [] };
 
 /** Someone from the source who has no account here. A name that is taken is a conflict, never a link. */
 export function planNewcomer(plan: SourcePlan, person: SourcePerson, known: ConflictValue | undefined): Newcomer {
+  // This may be someone whom the deletion has already unlinked, who must get neither a second account nor a conflict.
+  if (plan.source.deleting) return { outcome: "source-deleting", changes: [] };
   const profile = unmatchedProfile(plan, person, "requireMatchToCreate");
   if (profile) return { outcome: "unmatched", profile };
   const email = usableEmail(plan, person);

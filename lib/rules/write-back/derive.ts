@@ -97,7 +97,8 @@ export function deriveForAccount(scope: WriteBackScope, step: Step): PersonWrite
   if (isDeletedForBlock(source, after)) return before && had ? [deletion(source, before, "blocked")] : [];
   const madeHere = source.writeBack.users && authority.type !== "source" && after.identities.length === 0;
   const returns = before !== undefined && isDeletedForBlock(source, before) && (madeHere || hasEntry(scope, after));
-  const isNew = returns || (!before && madeHere);
+  // A source that is being deleted could not link a new entry.
+  const isNew = !source.deleting && (returns || (!before && madeHere));
   // Recovery from the server's shell has to work with the directory down, so its password stays here.
   const sendsPassword =
     changes.some(setsPassword) &&

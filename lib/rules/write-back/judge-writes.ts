@@ -118,7 +118,7 @@ function isStillWanted(write: WriteBackChange, snapshot: Snapshot, scope: WriteB
 function isEntryWanted(write: PersonWrite, account: AccountState, { source, facts }: WriteBackScope): boolean {
   const identity = identityIn(account, source.id);
   const fits = account.username === write.target.name && (identity?.externalId ?? null) === write.hidden.id;
-  return fits && !facts.pendingEntries.has(pairKey(source.id, account.id));
+  return fits && !source.deleting && !facts.pendingEntries.has(pairKey(source.id, account.id));
 }
 
 function agrees(write: PersonWrite, account: AccountState, { source, site, facts }: WriteBackScope): boolean {

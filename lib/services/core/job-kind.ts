@@ -1,10 +1,12 @@
 import type { Access } from "@/lib/model/access/permissions";
-import type { ChangeSet } from "@/lib/model/changes/change";
+import type { Change, ChangeOf, ChangeSet } from "@/lib/model/changes/change";
 import type { JobKindName, JobRequests, JobSummary, ProgressStep } from "@/lib/model/jobs/job";
+import type { AccountState } from "@/lib/model/state/account";
 import type { Authority, PersonAuthority } from "@/lib/model/state/authority";
 import type { Site } from "@/lib/model/state/site";
 import type { Job } from "@/lib/store/jobs/job";
 import type { Database, Db } from "@/lib/store/postgres/client";
+import type { Sql } from "@/lib/store/postgres/sql";
 import type { ReadContext } from "./read-context";
 import type { Transaction } from "./transaction";
 
@@ -49,8 +51,21 @@ export interface JobKind<Request> {
   needsReview?(site: Site, summary: JobSummary): boolean;
   /** Whether the guard watches it. Such a plan is checked against a fresh one if it had to wait: see recheck-job.ts. */
   guarded?: boolean;
-  /** A deletion is applied only if all of it can be, and is never undone. */
-  isDeletion?: boolean;
+  /** In place of `plan`. A deletion begins only if all of it can be done, and is never undone: see deletion.ts. */
+  deletion?(request: Request, site: Site): Deletion;
+}
+
+/** How a role, profile or source is deleted, as the site is now. */
+export interface Deletion {
+  change: ChangeOf<"role.delete" | "profile.delete" | "source.delete">;
+  /** Other changes to the site that go with it. */
+  consequences?: Change[];
+  /** Whether it is partly deleted already. */
+  begun: boolean;
+  /** The accounts that depend on it, as a condition over the alias `a`. */
+  dependants: Sql;
+  /** What ends one account's dependence. */
+  detach(account: AccountState): Change[];
 }
 
 export type JobKinds = { [Name in JobKindName]: JobKind<JobRequests[Name]> };

@@ -12,13 +12,18 @@ const WRITE_LOCK = 7_265_636_931;
 /**
  * All writers take one lock. The history needs a single order anyway, and it means that what the rules saw is
  * still true at commit: two administrators cannot each pass a check that the other's change would have failed.
+ * PostgreSQL grants it in the order of asking, so a sign-in waits for one transaction of a job and no more.
  */
+export async function takeWriteLock(db: Db): Promise<void> {
+  await db.$executeRaw`SELECT pg_advisory_xact_lock(${WRITE_LOCK})`;
+}
+
 export function withWriteLock<Result>(
   context: Pick<Context, "db">,
   work: (db: Db) => Promise<Result>,
 ): Promise<Result> {
   return inTransaction(context.db, async (db) => {
-    await db.$executeRaw`SELECT pg_advisory_xact_lock(${WRITE_LOCK})`;
+    await takeWriteLock(db);
     return work(db);
   });
 }
@@ -49,9 +54,14 @@ export async function transact<Result>(
       return work(new Transaction(db, context, site, authority, jobId));
     });
   } catch (error) {
-    if (error instanceof RefusedChange && error.entry) await recordEvent(context, error.entry);
-    throw error;
+    return recordAndRethrow(context, error);
   }
+}
+
+/** An attempt that the rules forbid goes into the history, though nothing of it was applied. */
+export async function recordAndRethrow(context: Context, error: unknown): Promise<never> {
+  if (error instanceof RefusedChange && error.entry) await recordEvent(context, error.entry);
+  throw error;
 }
 
 /** Records one thing that changed no person or rule. Unlike a change, it asks nothing of the actor. */

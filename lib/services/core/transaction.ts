@@ -28,7 +28,7 @@ export class RefusedChange extends Problem {
 const refusalEntries = ({ changes: [change], refusal }: Refused): NewEntry[] =>
   change ? [{ change, refused: true, rule: refusal.reason }] : [];
 
-function throwFirstRefusal(judged: readonly Judged[]): void {
+export function throwFirstRefusal(judged: readonly Judged[]): void {
   const refused = judged.find((changeSet) => changeSet.refused.length > 0)?.refused[0];
   if (refused) throw new RefusedChange(refused);
 }
@@ -55,14 +55,22 @@ export class Transaction {
   /** Applies all of the changes, or throws the first refusal. */
   async commit(changes: Change[], authority: Authority = this.authority): Promise<void> {
     if (changes.length === 0) return;
-    await this.judgeAndApply([{ label: "", changes }], authority, true);
+    await this.commitAll([{ label: "", changes }], authority);
   }
 
-  /** Throws if the deletion would be refused even once all that depends on it is gone. Removing that can take long. */
-  async requireDeletable(change: ChangeOf<"role.delete" | "profile.delete" | "source.delete">): Promise<void> {
+  /** The same for several change sets. */
+  commitAll(changeSets: readonly ChangeSet[], authority: Authority = this.authority): Promise<Judged[]> {
+    return this.judgeAndApply(changeSets, authority, true);
+  }
+
+  /** Throws if the deletion would be refused even once this many of its grants or links are gone. */
+  async requireDeletable(
+    change: ChangeOf<"role.delete" | "profile.delete" | "source.delete">,
+    removed = Number.POSITIVE_INFINITY,
+  ): Promise<void> {
     const changeSets = [{ label: "", changes: [change] }];
     const snapshot = await loadSnapshot(this.db, copyOfSite(this.site), changeSets);
-    snapshot.dependants.set(change.target.id, 0);
+    snapshot.dependants.set(change.target.id, (snapshot.dependants.get(change.target.id) ?? 0) - removed);
     throwFirstRefusal(judge(this.authority, changeSets, snapshot));
   }
 

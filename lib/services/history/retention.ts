@@ -3,13 +3,15 @@ import { count } from "@/lib/model/common/names";
 import type { JobRequests } from "@/lib/model/jobs/job";
 import type { Context } from "@/lib/services/core/context";
 import type { JobKind } from "@/lib/services/core/job-kind";
-import { recordEventIn, withWriteLock } from "@/lib/services/core/transact";
+import { recordEventIn, takeWriteLock } from "@/lib/services/core/transact";
 import { baselineDigest, grantStretches, lastPruning, type Pruning } from "@/lib/store/history/read";
+import { inTransaction } from "@/lib/store/postgres/client";
 import { isAmong, sql } from "@/lib/store/postgres/sql";
 import { verifyHistory } from "./verify";
 
-/** Entries to a transaction, so that writers never wait long. */
+/** Entries to a transaction. */
 const STEP = 50_000;
+const PRUNING_LOCK = 7_265_636_932;
 
 export const retentionJob: JobKind<JobRequests["retention"]> = {
   // No permission opens it: only the worker starts it, when the site's setting says so.
@@ -31,8 +33,10 @@ export const retentionJob: JobKind<JobRequests["retention"]> = {
   },
 };
 
+/** Writers only append, so the slow work on old entries needs no write lock. It is taken last, for the one new entry. */
 function pruneStep(context: Pick<Context, "db" | "keys" | "actor">, before: Date): Promise<number> {
-  return withWriteLock(context, async (db) => {
+  return inTransaction(context.db, async (db) => {
+    await db.$executeRaw`SELECT pg_advisory_xact_lock(${PRUNING_LOCK})`;
     const start = (await lastPruning(db))?.seq ?? 0;
     const newest = await db.auditEntry.findFirst({ orderBy: { seq: "desc" } });
     // The newest entry always stays, as the next is chained to it.
@@ -63,6 +67,7 @@ function pruneStep(context: Pick<Context, "db" | "keys" | "actor">, before: Date
       after,
       reason: "Retention is on.",
     } as const;
+    await takeWriteLock(db);
     await recordEventIn(db, context, { change }, {});
     return pruned;
   });

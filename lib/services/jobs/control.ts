@@ -85,7 +85,7 @@ const WAITING = { phase: "Applying", done: 0, message: "Waiting for a worker", p
 export function stopJob(context: Context, { id }: { id: string }): Promise<void> {
   return control(context, id, async ({ db }, job) => {
     // Discarding a held run hides a danger that still stands. Discarding a deletion ends it.
-    if (job.state === "held" && !job.definition.isDeletion)
+    if (job.state === "held" && !job.definition.deletion)
       await requireAccess({ db, actor: context.actor }, ["administer-sources"]);
     if (WAITING_STATES.includes(job.state)) {
       await db.job.update({ where: { id }, data: { state: "discarded", finishedAt: new Date() } });
@@ -120,7 +120,7 @@ export function undoJobById(context: Context, { id }: { id: string }, options: S
     if (isRunning(job.state)) throw wrongState(job);
     if (job.summary.applied === 0)
       throw new Problem("invalid", "This job applied nothing, so there is nothing to undo.");
-    if (job.definition.isDeletion) throw new Problem("invalid", "A deletion cannot be undone.");
+    if (job.definition.deletion) throw new Problem("invalid", "A deletion cannot be undone.");
     return undoRequestFor(job);
   }).then((request) => startJob(context, "undo", request, options));
 }

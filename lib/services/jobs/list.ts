@@ -98,9 +98,9 @@ export async function getJob(context: Context, id: string): Promise<JobDetail> {
   const mayRelease = mayRun && permissions.has("administer-sources");
   return {
     ...jobView(row),
-    mayControl: job.state === "held" && !kind.isDeletion ? mayRelease : mayRun,
+    mayControl: job.state === "held" && !kind.deletion ? mayRelease : mayRun,
     mayRelease,
-    isDeletion: kind.isDeletion ?? false,
+    isDeletion: kind.deletion !== undefined,
     approvedBy: job.approvedBy,
     review: reviewer && { mayApprove: whyNotApprove(reviewer, actorId(job.actor)) === null },
   };

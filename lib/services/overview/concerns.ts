@@ -12,7 +12,7 @@ import { asJob } from "@/lib/store/jobs/job";
 import type { Db } from "@/lib/store/postgres/client";
 
 export interface Concern {
-  kind: "held" | "failing" | "conflicts" | "review" | "bypassed" | "write-back";
+  kind: "held" | "failing" | "deleting" | "conflicts" | "review" | "bypassed" | "write-back";
   title: string;
   detail: string;
   href: string;
@@ -27,6 +27,7 @@ export async function listConcerns(context: Context): Promise<Concern[]> {
   const groups = await Promise.all([
     heldRuns(db),
     ...sources.map((source) => failing(db, source)),
+    partlyDeleted(site),
     ...sources.map((source) => conflicts(db, source)),
     ...sources.map((source) => unsent(db, source)),
     ...sources.map((source) => unconfirmedNames(context, source)),
@@ -65,6 +66,22 @@ async function failing(db: Db, { id: sourceId, value }: SourceState): Promise<Co
       ? `${quote(value.name)} keeps failing: ${count(attempts, "attempt")} in a row`
       : `The last sync of ${quote(value.name)} failed`;
   return [{ kind: "failing", title, detail: newest.error ?? "", href: `/jobs/${newest.id}` }];
+}
+
+function partlyDeleted({ roles, profiles, sources }: Site): Concern[] {
+  const things = [
+    ...[...roles.values()].map((role) => ({ ...role, type: "role" })),
+    ...[...profiles.values()].map((profile) => ({ ...profile, type: "profile" })),
+    ...[...sources.values()].map((source) => ({ ...source, name: source.value.name, type: "source" })),
+  ];
+  return things
+    .filter(({ deleting }) => deleting)
+    .map(({ id, name, type }) => ({
+      kind: "deleting",
+      title: `The ${type} ${quote(name)} is partly deleted`,
+      detail: "Nobody can gain it until its deletion is finished or given up.",
+      href: `/${type}s/${id}`,
+    }));
 }
 
 async function conflicts(db: Db, { id, value }: SourceState): Promise<Concern[]> {

@@ -9,11 +9,10 @@ import type { reviewInput, saveProfileInput, VersionState, versionInput } from "
 import { type Site, sourceRef } from "@/lib/model/state/site";
 import { newId } from "@/lib/platform/crypto/tokens";
 import type { Context } from "@/lib/services/core/context";
-import { runDeletion } from "@/lib/services/core/jobs/start";
 import { sourceIn } from "@/lib/services/core/look-up";
 import { transact } from "@/lib/services/core/transact";
+import { type Deleted, type DeletionInput, giveUpDeletion, runDeletion } from "@/lib/services/jobs/deletions";
 import { storedDefinition } from "@/lib/store/load/site";
-import { profileDeletion } from "./delete-job";
 
 type Version = z.output<typeof versionInput>;
 export const EDITING_MAPPINGS = ["edit-mappings"] as const;
@@ -115,11 +114,15 @@ export function restoreVersion(context: Context, { profileId, number }: Version)
   });
 }
 
+const deleted = (id: string): Deleted => ({
+  job: "profile-delete",
+  access: EDITING_MAPPINGS,
+  request: (site) => ({ sourceId: found(site.profiles.get(id), "profile").sourceId, profileId: id }),
+});
+
 /** Gives the id of the job that does it. */
-export function deleteProfile(context: Context, { id }: { id: string }): Promise<string> {
-  return runDeletion(context, "profile-delete", EDITING_MAPPINGS, async (transaction) => {
-    const profile = found(transaction.site.profiles.get(id), "profile");
-    await transaction.requireDeletable(profileDeletion(profile));
-    return { sourceId: profile.sourceId, profileId: id };
-  });
-}
+export const deleteProfile = (context: Context, { id, background }: DeletionInput): Promise<string> =>
+  runDeletion(context, deleted(id), background);
+
+export const keepProfile = (context: Context, { id }: { id: string }): Promise<void> =>
+  giveUpDeletion(context, deleted(id));

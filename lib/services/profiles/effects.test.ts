@@ -153,7 +153,7 @@ test("without review, deleting a large profile or source is held, and is not app
   expect([await campus.db.identity.count(), await campus.db.source.count()]).toEqual([0, 0]);
 });
 
-test("a deletion of several chunks is rolled back if its last change is refused, and its author may withdraw a held one", async () => {
+test("a deletion of several chunks does not begin if it has grown since the guard saw it, and its author may withdraw a held one", async () => {
   const campus = await editorsOf(12);
   await stopJob(campus.manager, { id: await deleteProfile(campus.manager, campus.profile) });
   const request = { sourceId: await campus.sourceId("campus"), profileId: campus.profile.id };

@@ -154,6 +154,8 @@ async function bringUpToDate(
   if (isLeftBehind(person)) return new NoAccess();
   const newcomer = planNewcomer(plan, person, conflict ?? undefined);
   if (newcomer.outcome === "unmatched") return new NoAccess();
+  if (newcomer.outcome === "source-deleting")
+    return refusal(`Sign-in through ${quote(plan.source.value.name)} is being removed. Ask an administrator for help.`);
   const judged = (await commit(newcomer.changes)).at(-1);
   if (newcomer.outcome === "conflict") {
     const source = quote(plan.source.value.name);

@@ -109,6 +109,8 @@ async function askDirectories(
   const directories = [...site.sources.values()].filter(
     ({ value }) => value.enabled && value.signIn && providerOf(value).checkPassword,
   );
+  // One that is being deleted turns newcomers away, so it must not answer for those of another.
+  directories.sort((a, b) => Number(a.deleting ?? false) - Number(b.deleting ?? false));
   const linked = directories.filter(({ id }) => account?.identities.some((identity) => identity.sourceId === id));
 
   // One directory's password is not offered to another once it is known where the person belongs.

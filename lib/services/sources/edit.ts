@@ -16,12 +16,11 @@ import { seal } from "@/lib/platform/crypto/seal";
 import { newId } from "@/lib/platform/crypto/tokens";
 import { storedSecret } from "@/lib/services/core/connection";
 import type { Context } from "@/lib/services/core/context";
-import { runDeletion } from "@/lib/services/core/jobs/start";
 import { sourceIn } from "@/lib/services/core/look-up";
 import { requireAccess } from "@/lib/services/core/permission";
 import { loadSources } from "@/lib/services/core/site";
 import { transact } from "@/lib/services/core/transact";
-import { sourceDeletion } from "./delete-job";
+import { type Deleted, type DeletionInput, giveUpDeletion, runDeletion } from "@/lib/services/jobs/deletions";
 
 type Input = z.output<typeof saveSourceInput>;
 export const MANAGING_SOURCES = ["administer-sources"] as const;
@@ -104,10 +103,15 @@ function atSettingsField(error: unknown): never {
   throw inSettings ? new Problem(error.code, error.message, `value.settings.${error.field}`) : error;
 }
 
+const deleted = (id: string): Deleted => ({
+  job: "source-delete",
+  access: MANAGING_SOURCES,
+  request: () => ({ sourceId: id }),
+});
+
 /** Gives the id of the job that does it. */
-export function deleteSource(context: Context, { id }: { id: string }): Promise<string> {
-  return runDeletion(context, "source-delete", MANAGING_SOURCES, async (transaction) => {
-    await transaction.requireDeletable(sourceDeletion(sourceIn(transaction.site, id)));
-    return { sourceId: id };
-  });
-}
+export const deleteSource = (context: Context, { id, background }: DeletionInput): Promise<string> =>
+  runDeletion(context, deleted(id), background);
+
+export const keepSource = (context: Context, { id }: { id: string }): Promise<void> =>
+  giveUpDeletion(context, deleted(id));

@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { Change } from "@/lib/model/changes/change";
+import { batchesOf } from "@/lib/model/common/batches";
 import { isProblem, Problem } from "@/lib/model/common/errors";
 import { nameKey } from "@/lib/model/common/names";
 import type { Ref } from "@/lib/model/common/ref";
@@ -14,12 +15,11 @@ import { newId } from "@/lib/platform/crypto/tokens";
 import { membership } from "@/lib/rules/write-back/derive";
 import { managedGroupAt, managedGroups } from "@/lib/rules/write-back/managed-groups";
 import type { Context } from "@/lib/services/core/context";
+import { CHUNK } from "@/lib/services/core/jobs/apply-job";
 import { requireAccess } from "@/lib/services/core/permission";
 import { loadSources } from "@/lib/services/core/site";
 import { transact } from "@/lib/services/core/transact";
-import type { Transaction } from "@/lib/services/core/transaction";
-import { pagesOfAccounts } from "@/lib/store/load/accounts";
-import { sql } from "@/lib/store/postgres/sql";
+import { loadAccounts } from "@/lib/store/load/accounts";
 
 /** The directories that a role can be tied to: their names by id. */
 export async function listMirrorSources(context: Context): Promise<Record<string, string>> {
@@ -36,17 +36,25 @@ export function withGroupNamed<Role extends RoleValue>(site: Site, role: Role): 
   return { ...role, mirror: { ...mirror, group: childDn("cn", role.name, baseDn) } };
 }
 
-/** Puts a role's present holders in the group that it has just been tied to. */
-export async function addHolders(transaction: Transaction, roleId: string): Promise<void> {
-  const role = transaction.site.roles.get(roleId);
-  const source = asWritable(transaction.site.sources.get(role?.mirror?.sourceId ?? ""));
-  const group = role && source && managedGroups(source, [role]).find((each) => each.role);
-  if (!group) return;
-  const holding = sql`a.id IN (SELECT account_id FROM role_grant WHERE role_id = ${roleId}::uuid)`;
-  for await (const accounts of pagesOfAccounts(transaction.db, holding)) {
-    await transaction.commitEach(
-      accounts.map((account) => ({ label: account.username, changes: [membership(source, account, group, true)] })),
-    );
+/** Puts a role's holders in the group that it has just been tied to, a chunk at a time. A sync adds any that this misses. */
+export async function addHolders(context: Context, roleId: string): Promise<void> {
+  const holders = await context.db.$queryRaw<{ id: string }[]>`
+    SELECT DISTINCT account_id::text AS id FROM role_grant WHERE role_id = ${roleId}::uuid`;
+  for (const batch of batchesOf(holders, CHUNK)) {
+    await transact(context, ["administer-roles"], async (transaction) => {
+      const { db, site } = transaction;
+      const role = site.roles.get(roleId);
+      const source = asWritable(site.sources.get(role?.mirror?.sourceId ?? ""));
+      const group = role && source && managedGroups(source, [role]).find((each) => each.role);
+      if (!group) return;
+      const accounts = await loadAccounts(
+        db,
+        batch.map(({ id }) => id),
+      );
+      await transaction.commitEach(
+        accounts.map((account) => ({ label: account.username, changes: [membership(source, account, group, true)] })),
+      );
+    });
   }
 }
 

@@ -16,16 +16,19 @@ export async function createRoles(db: Db, changes: readonly ChangeOf<"role.creat
 
 export const SITE_EDITS = [
   "role.update",
+  "role.deleting",
   "protection.role",
   "bypass.source",
   "settings.update",
   "source.create",
   "source.update",
+  "source.deleting",
   "source.schedule",
   "source.name-confirm",
   "source.name-forget",
   "profile.create",
   "profile.rename",
+  "profile.deleting",
   "profile.draft",
   "profile.submit",
   "profile.approve",
@@ -57,6 +60,7 @@ async function writeSiteChange(db: Db, change: SingleChange, actor: Actor): Prom
       });
     case "role.delete":
       return db.role.delete({ where });
+    case "role.deleting":
     case "protection.role":
       return db.role.update({ where, data: change.after });
     case "settings.update":
@@ -85,6 +89,8 @@ async function writeSiteChange(db: Db, change: SingleChange, actor: Actor): Prom
       const data = { timing: change.after, nextRunAt: nextRun(change.after, new Date()) };
       return db.schedule.upsert({ where: { sourceId }, create: { sourceId, ...data }, update: data });
     }
+    case "source.deleting":
+      return db.source.update({ where, data: change.after });
     case "source.delete":
       return db.source.delete({ where });
     case "source.name-confirm":
@@ -96,6 +102,8 @@ async function writeSiteChange(db: Db, change: SingleChange, actor: Actor): Prom
       return db.profile.create({ data: { id, ...named(change.after.name), sourceId: change.source.id } });
     case "profile.rename":
       return db.profile.update({ where, data: named(change.after.name) });
+    case "profile.deleting":
+      return db.profile.update({ where, data: change.after });
     case "profile.delete":
       return db.profile.delete({ where });
     case "profile.draft": {

@@ -14,7 +14,8 @@ export async function loadSettings(db: ReadDb): Promise<Settings> {
 export async function loadRoles(db: ReadDb): Promise<Map<string, RoleState>> {
   const [row] = await db.$queryRaw<{ roles: RoleState[] | null }[]>`
     SELECT json_strip_nulls(json_agg(r)) AS roles FROM (
-      SELECT id, name, description, permissions, marked_privileged AS "markedPrivileged", assignable, protections, mirror
+      SELECT id, name, description, permissions, marked_privileged AS "markedPrivileged", assignable, protections, mirror,
+        nullif(deleting, false) AS deleting
       FROM role ORDER BY name_key) r`;
   return new Map((row?.roles ?? []).map((role) => [role.id, role]));
 }
@@ -25,7 +26,7 @@ export type SourceReader = (stored: SourceValue) => Pick<SourceState, "value" | 
 export async function loadSourcesWith(read: SourceReader, db: ReadDb): Promise<Map<string, SourceState>> {
   const rows = await db.source.findMany({ include: { schedule: true }, orderBy: { nameKey: "asc" } });
   return new Map(
-    rows.map(({ id, definition, revision, secret, bypass, schedule }) => [
+    rows.map(({ id, definition, revision, secret, bypass, schedule, deleting }) => [
       id,
       {
         id,
@@ -34,6 +35,7 @@ export async function loadSourcesWith(read: SourceReader, db: ReadDb): Promise<M
         hasSecret: secret !== null,
         schedule: schedule && (schedule.timing as Schedule),
         bypass: bypass as BypassRow,
+        deleting,
       },
     ]),
   );
@@ -53,7 +55,7 @@ export const storedDefinition = (definition: unknown): ProfileDefinition => prof
 async function loadProfiles(db: ReadDb): Promise<Map<string, ProfileState>> {
   const rows = await db.profile.findMany({ orderBy: { nameKey: "asc" } });
   const profiles = new Map<string, ProfileState>(
-    rows.map(({ id, name, sourceId }) => [id, { id, name, sourceId, live: null, newest: null }]),
+    rows.map(({ id, name, sourceId, deleting }) => [id, { id, name, sourceId, deleting, live: null, newest: null }]),
   );
   if (profiles.size === 0) return profiles;
   const versions = await db.$queryRaw<VersionRow[]>`

@@ -1,28 +1,31 @@
 import { Play } from "lucide-react";
+import { PartlyDeleted, PartlyDeletedBadge } from "@/components/changes/partly-deleted";
 import { ActionButton, ConfirmButton } from "@/components/ui/action-button";
 import { Badge } from "@/components/ui/badges/badge";
 import { Page } from "@/components/ui/layout";
 import { Link } from "@/components/ui/link";
 import { Tabs } from "@/components/ui/tabs";
-import { deleteProfileAction, previewProfileRunAction } from "@/lib/entry/actions/profiles";
+import { deleteProfileAction, keepProfileAction, previewProfileRunAction } from "@/lib/entry/actions/profiles";
 import { previewSyncAction } from "@/lib/entry/actions/sources";
 import { consolePage } from "@/lib/entry/auth/page";
 import { count, quote } from "@/lib/model/common/names";
+import { LARGE_DELETION } from "@/lib/model/jobs/job";
+import { findDeletionJob } from "@/lib/services/jobs/deletions";
 import { getProfile } from "@/lib/services/profiles/list";
 
 export const metadata = { title: "Mapping profile" };
 
 export default consolePage(["view-console"], async ({ context, id, can, children }) => {
-  const { name, live, source, grants, lock, requireReview } = await getProfile(context, id);
+  const { name, live, source, grants, lock, requireReview, deleting } = await getProfile(context, id);
   const running = live?.definition.enabled;
   const actions = (
     <>
       {!lock && (
         <ConfirmButton
           action={deleteProfileAction}
-          input={{ id }}
+          input={{ id, background: grants >= LARGE_DELETION }}
           goTo="/jobs/:id"
-          label="Delete"
+          label={deleting ? "Finish deleting" : "Delete"}
           title={`Delete the profile ${quote(name)}?`}
           confirm={`Delete and take back ${count(grants, "grant")}`}
           obstacle={
@@ -64,9 +67,13 @@ export default consolePage(["view-console"], async ({ context, id, can, children
     <Page
       title={name}
       badges={
-        <Badge tone={running ? "good" : "neutral"}>
-          {live ? (running ? `Version ${live.number} is live` : "Off") : "Not live"}
-        </Badge>
+        deleting ? (
+          <PartlyDeletedBadge />
+        ) : (
+          <Badge tone={running ? "good" : "neutral"}>
+            {live ? (running ? `Version ${live.number} is live` : "Off") : "Not live"}
+          </Badge>
+        )
       }
       about={
         <>
@@ -80,6 +87,17 @@ export default consolePage(["view-console"], async ({ context, id, can, children
       back={{ href: "/profiles", label: "Mapping profiles" }}
       actions={actions}
     >
+      {deleting && (
+        <PartlyDeleted
+          target={{ id, name }}
+          job={await findDeletionJob(context, "profile-delete", id)}
+          keep={!lock && keepProfileAction}
+          ifKept="It then gives roles again. If it runs at every sync and sign-in, those give back what the deletion took."
+        >
+          This profile gives no new roles. Otherwise it works as before: it takes back roles that no longer match, and
+          any match that it requires is still required.
+        </PartlyDeleted>
+      )}
       <Tabs label="Profile" tabs={tabs} />
       {children}
     </Page>

@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import type { ChangeSet } from "@/lib/model/changes/change";
 import { Problem } from "@/lib/model/common/errors";
-import { noRemovals } from "@/lib/model/jobs/job";
+import { type JobSummary, noRemovals } from "@/lib/model/jobs/job";
 import type { Site } from "@/lib/model/state/site";
 import { tallyRemovals } from "@/lib/rules/guard";
 import { itemFetcher, markSkipped, type StoredItem } from "@/lib/store/jobs/items";
@@ -13,46 +13,56 @@ import { rememberRemovals } from "../guard";
 import type { RunnableJob } from "../job-kind";
 import { transact } from "../transact";
 import type { Transaction } from "../transaction";
-import { beginApplying, requireWholeDeletion } from "./transitions";
+import { applyDeletion } from "./deletion";
+import { beginApplying } from "./transitions";
 
-/** Items to a transaction: enough to be quick, few enough that sign-ins never wait long for the write lock. */
+/** The most items to a transaction: enough to be quick, few enough that sign-ins never wait long for the write lock. */
 export const CHUNK = 500;
+/** Where people have many changes each, a transaction takes fewer of them. */
+const CHANGES_PER_CHUNK = 3000;
+
+const chunkFor = ({ items, changes }: JobSummary): number =>
+  changes > 0 ? Math.min(CHUNK, Math.ceil((CHANGES_PER_CHUNK * items) / changes)) : CHUNK;
 
 export function checkBasis(job: RunnableJob, site: Site): void {
   if (job.basis === null || job.basis === job.definition.basis?.(job.request, site)) return;
   throw new Problem("stale", "The source or one of its profiles has changed since this preview. Preview it again.");
 }
 
-type Position = Pick<Job, "cursor" | "summary">;
-
-/**
- * Applies the stored preview from the cursor on. Each chunk, its history and the new cursor commit together.
- * A deletion's chunks share one transaction, so that it happens whole or not at all.
- */
+/** Applies the stored preview from the cursor on. Each chunk, its history and the new cursor commit together. */
 export async function applyJob(context: Context, job: RunnableJob, lease: Lease): Promise<void> {
   const kind = job.definition;
-  const { chunk = CHUNK } = lease.options;
+  const { chunk = chunkFor(job.summary) } = lease.options;
   const total = job.summary.items;
   // A sync with no items still has its findings to commit.
   if (job.cursor >= total && (job.cursor > 0 || !kind.guarded)) return;
   const fetchItems = await itemFetcher(context, job.id);
   let nextChunk: Promise<StoredItem[]> = fetchItems(job.cursor, job.cursor + chunk).then((decode) => decode());
 
-  async function applyNext(transaction: Transaction, from: Position): Promise<Position> {
-    const cursor = Math.min(from.cursor + chunk, total);
-    const stored = await nextChunk;
+  async function applyNext(transaction: Transaction, items: StoredItem[]): Promise<Pick<Job, "cursor" | "summary">> {
+    const { db, site } = transaction;
+    // A deletion that has begun goes by what is there now, whatever the settings were.
+    if (job.cursor === 0 || !kind.deletion) checkBasis(job, site);
+    if (job.cursor === 0) await beginApplying(transaction, job);
+    const cursor = Math.min(job.cursor + chunk, total);
     const fetching = fetchItems(cursor, cursor + chunk);
     // Avoids an unhandled rejection. The error is thrown when the next chunk is awaited.
     fetching.catch(() => {});
-    lease.report({ phase: "Applying", done: from.cursor, total, message: stored[0]?.label });
-    const { applied, skipped } = await applyItems(transaction, job, stored);
+    lease.report({ phase: "Applying", done: job.cursor, total, message: items[0]?.label });
+    const deletion = kind.deletion?.(job.request, site);
+    const { judged, skipped } = deletion
+      ? { judged: await applyDeletion(transaction, job, deletion, { items, isLast: cursor === total }), skipped: 0 }
+      : await applyItems(transaction, job, items);
+    // Removals that no person looked at count towards later runs.
+    const isUnreviewed = kind.guarded && !job.reviewed && job.summary.holds.length === 0;
+    if (isUnreviewed && job.sourceId && site.sources.has(job.sourceId))
+      await rememberRemovals(db, job.sourceId, tallyRemovals(noRemovals(), judged, site));
     const summary = {
-      ...from.summary,
-      applied: from.summary.applied + applied,
-      skipped: from.summary.skipped + skipped,
+      ...job.summary,
+      applied: judged.reduce((sum, item) => sum + item.accepted.length, job.summary.applied),
+      skipped: job.summary.skipped + skipped,
     };
-    if (cursor === total || !kind.isDeletion)
-      await lease.write(transaction.db, { cursor, summary: jsonValue(summary), attempts: 0 });
+    await lease.write(db, { cursor, summary: jsonValue(summary), attempts: 0 });
     // The next chunk is decoded while the database commits this one.
     nextChunk = Promise.all([fetching, setImmediate()]).then(([decode]) => decode());
     nextChunk.catch(() => {});
@@ -60,14 +70,8 @@ export async function applyJob(context: Context, job: RunnableJob, lease: Lease)
   }
 
   do {
-    await nextChunk;
-    const work = async (transaction: Transaction) => {
-      checkBasis(job, transaction.site);
-      if (job.cursor === 0) await beginApplying(transaction, job);
-      let reached = await applyNext(transaction, job);
-      while (kind.isDeletion && reached.cursor < total) reached = await applyNext(transaction, reached);
-      return reached;
-    };
+    const items = await nextChunk;
+    const work = (transaction: Transaction) => applyNext(transaction, items);
     Object.assign(job, await transact(context, kind.access(job.request), work, { jobId: job.id }), { attempts: 0 });
   } while (job.cursor < total);
 }
@@ -89,11 +93,6 @@ async function applyItems(transaction: Transaction, job: RunnableJob, stored: re
     const cause = outcome === "planned" && judged[index]?.refused[0]?.refusal.reason;
     return cause ? [{ position, cause }] : [];
   });
-  requireWholeDeletion(job, skipped);
   await markSkipped(db, job.id, skipped);
-  // Removals that no person looked at count towards later runs.
-  const isUnreviewed = kind.guarded && !job.reviewed && job.summary.holds.length === 0;
-  if (isUnreviewed && job.sourceId && site.sources.has(job.sourceId))
-    await rememberRemovals(db, job.sourceId, tallyRemovals(noRemovals(), judged, site));
-  return { applied: judged.reduce((sum, item) => sum + item.accepted.length, 0), skipped: skipped.length };
+  return { judged, skipped: skipped.length };
 }

@@ -11,8 +11,8 @@ import { type Context, readOnly } from "../context";
 import type { Planning, RunnableJob } from "../job-kind";
 import { loadAuthority, requireAccess } from "../permission";
 import { loadSite } from "../site";
+import { planDeletion } from "./deletion";
 import { Preview } from "./preview";
-import { requireWholeDeletion } from "./transitions";
 
 const WARNING_LIMIT = 200;
 const ITEMS_PER_INSERT = 2000;
@@ -24,7 +24,8 @@ export async function openPlan(context: Context, job: RunnableJob, lease: Lease)
   await requireAccess(reading, kind.access(job.request));
   const site = await loadSite(reading.db);
   const actor = await loadAuthority(reading, site);
-  const preview = new Preview(reading.db, site, kind.authority?.(job.request, site, actor) ?? actor);
+  const deletion = kind.deletion?.(job.request, site);
+  const preview = new Preview(reading.db, site, kind.authority?.(job.request, site, actor) ?? actor, Boolean(deletion));
   const { summary } = preview;
   const planning: Planning = {
     ...{ context: reading, job, site, summary },
@@ -40,7 +41,11 @@ export async function openPlan(context: Context, job: RunnableJob, lease: Lease)
         await lease.write(db, { cursor: 0 });
       }),
   };
-  return { site, preview, batches: kind.plan?.(planning, job.request) ?? [] };
+  return {
+    site,
+    preview,
+    batches: deletion ? planDeletion(planning, deletion) : (kind.plan?.(planning, job.request) ?? []),
+  };
 }
 
 /** Works out a job's changes, has the rule engine judge them, and stores them as the preview. Nothing is applied. */
@@ -66,7 +71,6 @@ export async function planJob(
   let storing = Promise.resolve();
   async function settle(storeFrom: number): Promise<void> {
     const rows = loaded ? preview.add(loaded.items, await loaded.snapshot) : [];
-    requireWholeDeletion(job, rows);
     writer.add(rows);
     if (writer.waiting < storeFrom) return;
     const store = writer.takeWaiting();

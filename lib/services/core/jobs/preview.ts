@@ -8,6 +8,7 @@ import { acceptedChanges, type Judged, judge } from "@/lib/rules/judge/judge";
 import type { ItemRow } from "@/lib/store/jobs/items";
 import { loadSnapshot } from "@/lib/store/load/snapshot";
 import type { ReadDb } from "@/lib/store/postgres/client";
+import { throwFirstRefusal } from "../transaction";
 
 /** Judges batch after batch as if the earlier ones had been applied. */
 export class Preview {
@@ -21,6 +22,8 @@ export class Preview {
     private readonly db: ReadDb,
     site: Site,
     private readonly authority: Authority,
+    /** A deletion stops at its first refusal. What still depends on it is counted when it is applied. */
+    private readonly isDeletion: boolean,
   ) {
     this.site = copyOfSite(site);
   }
@@ -37,8 +40,10 @@ export class Preview {
     }
     for (const [id, amount] of snapshot.dependants)
       snapshot.dependants.set(id, amount - (this.dependantsGone.get(id) ?? 0));
+    if (this.isDeletion) snapshot.dependants.clear();
 
     const judged = judge(this.authority, items, snapshot);
+    if (this.isDeletion) throwFirstRefusal(judged);
     tallyRemovals(this.summary.removals, judged, snapshot);
     for (const change of acceptedChanges(judged)) this.count(change);
     const rows: ItemRow[] = [];

@@ -9,17 +9,17 @@ import { removesAnything } from "@/lib/rules/guard";
 import { itemFetcher, type StoredItem } from "@/lib/store/jobs/items";
 import type { Job } from "@/lib/store/jobs/job";
 import type { Lease } from "@/lib/store/jobs/lease";
-import type { Db } from "@/lib/store/postgres/client";
+import { type Db, inTransaction } from "@/lib/store/postgres/client";
 import { jsonValue, recordset } from "@/lib/store/postgres/sql";
 import type { Context } from "../context";
 import type { RunnableJob } from "../job-kind";
 import { loadSite } from "../site";
-import { withWriteLock } from "../transact";
+import { takeWriteLock } from "../transact";
 import { checkBasis } from "./apply-job";
 import { PlanComparison } from "./plan-comparison";
 import { openPlan } from "./plan-job";
 import { tagsOf } from "./preview";
-import { guardHoldsFor, recordJobEvent, requireWholeDeletion } from "./transitions";
+import { guardHoldsFor, recordJobEvent } from "./transitions";
 
 const BATCH = 1000;
 const OUTDATED = "This has changed since the preview, here or in the source.";
@@ -28,7 +28,7 @@ const OUTDATED = "This has changed since the preview, here or in the source.";
 export async function needsRecheck({ db }: Context, job: RunnableJob): Promise<boolean> {
   const { holds, removals, roles } = job.summary;
   if (job.cursor > 0 || !job.sourceId || !job.definition.guarded) return false;
-  if (holds.length > 0 || removesAnything(removals) || removals.successors || job.definition.isDeletion) return true;
+  if (holds.length > 0 || removesAnything(removals) || removals.successors || job.definition.deletion) return true;
   const site = await loadSite(db);
   const given = [...site.roles.values()].filter((role) => roles[role.id]);
   const givesForGood = profilesOf(job.sourceId, site).some(
@@ -51,7 +51,7 @@ export async function recheckJob(context: Context, job: RunnableJob, lease: Leas
     for (const item of batch) comparison.addFresh(item);
     await setImmediate();
   }
-  if (job.definition.isDeletion && comparison.hasUnshown)
+  if (job.definition.deletion && comparison.hasUnshown)
     throw new Problem("stale", "More depends on it than the preview showed. Preview it again.");
 
   const summary = { ...job.summary, read: preview.summary.read };
@@ -71,14 +71,15 @@ export async function recheckJob(context: Context, job: RunnableJob, lease: Leas
         return [{ label: item.label, changes: right, whole: true }];
       });
     // What is left is judged only to count its removals, so a plan with none, such as a first sync, skips this.
-    if (removesAnything(job.summary.removals)) requireWholeDeletion(job, preview.add(left, await preview.load(left)));
+    if (removesAnything(job.summary.removals)) preview.add(left, await preview.load(left));
   }
 
-  await withWriteLock(context, async (db) => {
-    const fresh = preview.summary;
-    addHolds(fresh, await guardHoldsFor(db, job, fresh, site));
-    const isHeld = hasNewHold(fresh, job.summary);
+  const fresh = preview.summary;
+  addHolds(fresh, await guardHoldsFor(context.db, job, fresh, site));
+  const isHeld = hasNewHold(fresh, job.summary);
+  await inTransaction(context.db, async (db) => {
     await storeEdits(db, job.id, edited);
+    await takeWriteLock(db);
     const next: JobSummary = isHeld ? { ...summary, holds: fresh.holds, holdCodes: fresh.holdCodes } : summary;
     const held = isHeld && ({ state: "held", released: false, lease: null } as const);
     await lease.write(db, { summary: jsonValue(next), ...held });

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { isProblem } from "@/lib/model/common/errors";
+import { isProblem, type Problem } from "@/lib/model/common/errors";
 import { count, storable } from "@/lib/model/common/names";
 import { addHolds, isRunning } from "@/lib/model/jobs/job";
 import { log } from "@/lib/platform/config/log";
@@ -8,7 +8,7 @@ import { Interrupted, Lease, type LeaseOptions } from "@/lib/store/jobs/lease";
 import { jsonValue } from "@/lib/store/postgres/sql";
 import type { Context, Dependencies } from "../context";
 import type { RunnableJob } from "../job-kind";
-import { withWriteLock } from "../transact";
+import { recordAndRethrow, withWriteLock } from "../transact";
 import { workAfterCommit } from "./after-commit";
 import { applyJob } from "./apply-job";
 import { planJob } from "./plan-job";
@@ -29,8 +29,13 @@ const FAULT_BACK_OFF = [1, 3, 10];
 /** A job that keeps taking its process down with it is not tried for ever. */
 const ATTEMPT_LIMIT = 20;
 
+interface RunOptions extends LeaseOptions {
+  /** Hears why the job failed, if that is something a person can act on. */
+  onProblem?(problem: Problem): void;
+}
+
 /** Takes a job as far as it can go without a person. It does nothing if another process has the job. */
-export async function runJob(dependencies: Dependencies, jobId: string, options: LeaseOptions = {}): Promise<void> {
+export async function runJob(dependencies: Dependencies, jobId: string, options: RunOptions = {}): Promise<void> {
   const lease = await Lease.take(dependencies.db, jobId, options);
   if (!lease) return;
   try {
@@ -51,6 +56,7 @@ export async function runJob(dependencies: Dependencies, jobId: string, options:
       await end(context, job, lease, "done");
     } catch (error) {
       await retryOrFail(context, job, lease, error);
+      if (isProblem(error)) options.onProblem?.(error);
     }
   } finally {
     lease.stop();
@@ -59,7 +65,9 @@ export async function runJob(dependencies: Dependencies, jobId: string, options:
 
 async function preview(context: Context, job: RunnableJob, lease: Lease): Promise<void> {
   for (const work of context.registry.beforePlan) await work(context, job, lease);
-  const { summary, basis, site } = await planJob(context, job, lease);
+  const { summary, basis, site } = await planJob(context, job, lease).catch((error) =>
+    recordAndRethrow(context, error),
+  );
   const planned = { ...job, summary };
   addHolds(summary, await guardHoldsFor(context.db, job, summary, site));
   const held = summary.holds.length > 0 && !job.released;
@@ -105,9 +113,13 @@ async function end(context: Context, job: RunnableJob, lease: Lease, state: "don
   });
 }
 
-export function whatWasApplied({ cursor, summary }: Job): string {
+export function whatWasApplied({ cursor, summary, definition }: RunnableJob): string {
   if (cursor === 0) return "Nothing was applied.";
-  return `It stopped after ${cursor.toLocaleString("en")} of ${count(summary.items, "item")}; those stay applied.`;
+  const stopped = `It stopped after ${cursor.toLocaleString("en")} of ${count(summary.items, "item")}; those stay applied.`;
+  const isPartlyDeleted = definition.deletion && cursor < summary.items;
+  return isPartlyDeleted
+    ? `${stopped} Nobody can gain what is partly deleted, until it is kept or deleted in full.`
+    : stopped;
 }
 
 async function retryOrFail(context: Context, job: RunnableJob, lease: Lease, error: unknown): Promise<void> {
@@ -132,7 +144,7 @@ async function retryOrFail(context: Context, job: RunnableJob, lease: Lease, err
 }
 
 /** Sees a job through in this process, or waits while another does, until it ends or needs a person. */
-export async function runJobInline(dependencies: Dependencies, id: string, options: LeaseOptions = {}): Promise<Job> {
+export async function runJobInline(dependencies: Dependencies, id: string, options: RunOptions = {}): Promise<Job> {
   for (let faults = 0; ; await sleep(300)) {
     try {
       await runJob(dependencies, id, options);

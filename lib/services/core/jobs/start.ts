@@ -1,4 +1,3 @@
-import type { Access } from "@/lib/model/access/permissions";
 import { Problem } from "@/lib/model/common/errors";
 import { type JobKindName, type JobRequests, RUNNING_STATES } from "@/lib/model/jobs/job";
 import { newId } from "@/lib/platform/crypto/tokens";
@@ -7,7 +6,6 @@ import { jsonValue } from "@/lib/store/postgres/sql";
 import type { Context } from "../context";
 import { transact } from "../transact";
 import type { Transaction } from "../transaction";
-import { runJobInline } from "./run-job";
 import { recordJobEvent } from "./transitions";
 
 export interface StartOptions {
@@ -74,22 +72,4 @@ export async function requireSourceIdle({ db }: Transaction, sourceId: string | 
   });
   const running = await db.job.findFirst({ where: { sourceId, state: { in: RUNNING_STATES } } });
   if (running) throw new SourceBusy(running.id, running.title);
-}
-
-/**
- * Deletes a profile or a source. `check` refuses what is bound to fail before a job is made for it.
- * Gives the job, which is done unless it waits for the guard or for a second person.
- */
-export async function runDeletion<Name extends "profile-delete" | "source-delete">(
-  context: Context,
-  name: Name,
-  access: Access,
-  check: (transaction: Transaction) => Promise<JobRequests[Name]>,
-): Promise<string> {
-  const id = await transact(context, access, async (transaction) =>
-    startJobIn(transaction, context, name, await check(transaction), { confirmed: true, inline: true }),
-  );
-  const { state, error } = await runJobInline(context, id);
-  if (state === "failed") throw new Problem("conflict", error ?? "The deletion failed.");
-  return id;
 }

@@ -18,12 +18,6 @@ export const guardHoldsFor = async (db: Db, job: RunnableJob, summary: JobSummar
 export const awaitsApproval = (job: RunnableJob, site: Site): boolean =>
   job.approvedBy === null && (job.definition.needsReview?.(site, job.summary) ?? false);
 
-/** One account that is protected or out of reach stops all of a deletion. */
-export function requireWholeDeletion(job: RunnableJob, items: readonly { cause: string | null }[]): void {
-  const cause = job.definition.isDeletion && items.find((item) => item.cause)?.cause;
-  if (cause) throw new Problem("forbidden", cause);
-}
-
 export async function recordRelease(db: Db, context: Context, job: RunnableJob): Promise<void> {
   const { holds } = job.summary;
   if (holds.length > 0) await recordJobEvent(db, context, job, "job.release", { reason: holds.join(" ") });
