@@ -1,6 +1,7 @@
 "use client";
 
 import { useMutation } from "@tanstack/react-query";
+import { useRouter } from "next/navigation";
 import { useState } from "react";
 import { Button, ButtonLink, Spinner } from "@/components/ui/button";
 import { fetchJson } from "@/components/ui/hooks/fetch-json";
@@ -29,14 +30,17 @@ async function send({ files, ...options }: Chosen & { previewed?: string }): Pro
 export function DrupalImportForm() {
   const [chosen, setChosen] = useState<Chosen>({ files: [], writeBack: false });
   const preview = useMutation({ mutationFn: send });
-  const apply = useMutation({ mutationFn: send });
+  const router = useRouter();
+  const apply = useMutation({ mutationFn: send, onSuccess: ({ jobId }) => jobId && router.push(`/jobs/${jobId}`) });
+  const applied = apply.isSuccess && !apply.data.jobId;
+  const applying = apply.isPending || (apply.isSuccess && !applied);
   const choose = (next: Chosen) => {
     setChosen(next);
     apply.reset();
     if (next.files.length > 0) preview.mutate(next);
     else preview.reset();
   };
-  const locked = !useHydrated() || apply.isPending;
+  const locked = !useHydrated() || applying;
   const [outcome, error] = [apply.data ?? preview.data, apply.error ?? preview.error];
 
   return (
@@ -75,19 +79,19 @@ export function DrupalImportForm() {
               </ul>
             </Notice>
           )}
-          <Changes changes={outcome.changes} applied={apply.isSuccess} />
+          <Changes changes={outcome.changes} applied={applied} />
           <Omissions omissions={outcome.omissions} />
         </>
       )}
       {error && <Notice tone="bad">{error.message}</Notice>}
-      {apply.isSuccess && <Notice tone="good">{count(apply.data.changes.length, "change")} applied.</Notice>}
+      {applied && <Notice tone="good">{count(apply.data.changes.length, "change")} applied.</Notice>}
       <div className="flex flex-wrap gap-2">
-        {apply.isSuccess && <ButtonLink href="/sources">Go to Sources</ButtonLink>}
+        {applied && <ButtonLink href="/sources">Go to Sources</ButtonLink>}
         {error && <Button onClick={() => choose(chosen)}>Preview again</Button>}
-        {outcome && outcome.changes.length > 0 && !error && !apply.isSuccess && (
+        {outcome && outcome.changes.length > 0 && !error && !applied && (
           <Button
             look="primary"
-            busy={apply.isPending}
+            busy={applying}
             onClick={() => apply.mutate({ ...chosen, previewed: outcome.fingerprint })}
           >
             Apply {count(outcome.changes.length, "change")}

@@ -3,14 +3,17 @@ import { Nothing, Section } from "@/components/ui/layout";
 import type { ShownChange } from "@/lib/model/changes/change";
 import { inWords } from "@/lib/model/changes/describe";
 import { details } from "@/lib/model/changes/details";
+import { count } from "@/lib/model/common/names";
 import type { Omission } from "@/lib/model/import/drupal";
+
+const SHOWN = 1000;
 
 export function Changes({ changes, applied }: { changes: ShownChange[]; applied: boolean }) {
   return (
     <Section title={applied ? "Changes made" : "Changes to be made"} flush>
       {changes.length === 0 && <Nothing>These files change nothing here.</Nothing>}
       <ul className="divide-y">
-        {changes.map((change, index) => (
+        {changes.slice(0, SHOWN).map((change, index) => (
           // biome-ignore lint/suspicious/noArrayIndexKey: changes have no ids, and the list is never reordered
           <li key={index} className="flex gap-2 px-4 py-2">
             <Mark tone={inWords(change, "planned").tone} />
@@ -25,6 +28,12 @@ export function Changes({ changes, applied }: { changes: ShownChange[]; applied:
           </li>
         ))}
       </ul>
+      {changes.length > SHOWN && (
+        <Nothing>
+          And {count(changes.length - SHOWN, "more change")}. <code>roleward import-drupal --dry-run</code> lists them
+          all.
+        </Nothing>
+      )}
     </Section>
   );
 }

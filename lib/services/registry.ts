@@ -1,3 +1,4 @@
+import { drupalRulesJob } from "./config/drupal-rules";
 import type { Registry } from "./core/context";
 import { retentionJob } from "./history/retention";
 import { verifyJob } from "./history/verify";
@@ -26,6 +27,7 @@ export const registry: Registry = {
     "directory-export": directoryExportJob,
     bulk: bulkJob,
     import: importJob,
+    "drupal-import": drupalRulesJob,
     export: exportJob,
     undo: undoJob,
     verify: verifyJob,

@@ -71,6 +71,7 @@ export interface JobRequests {
   "directory-export": { sourceId: string };
   bulk: z.output<typeof bulkInput>;
   import: ImportRequest;
+  "drupal-import": { rules: number };
   export: { filter: UserFilter };
   undo: UndoRequest;
   verify: { checkpoint?: string | undefined };
@@ -88,6 +89,7 @@ export const JOB_KIND_LABELS: Record<JobKindName, string> = {
   "directory-export": "Export to a directory",
   bulk: "Bulk action",
   import: "Import",
+  "drupal-import": "Import from Drupal",
   export: "Export",
   undo: "Undo",
   verify: "Verification",

@@ -10,9 +10,9 @@ import { type Path, readYaml, type YamlFile } from "@/lib/platform/files/yaml";
 import { settingsChanges } from "@/lib/rules/changes/settings-changes";
 import { storedSecret } from "@/lib/services/core/connection";
 import type { Context } from "@/lib/services/core/context";
+import { known } from "@/lib/services/core/look-up";
 import { transact } from "@/lib/services/core/transact";
 import { RefusedChange, type Transaction } from "@/lib/services/core/transaction";
-import { loadNameOwners } from "@/lib/store/load/accounts";
 import { allLockOuts } from "../protection/edit";
 import { blanksAsEmpty } from "./blank-text";
 import * as entries from "./entries";
@@ -152,15 +152,21 @@ function* steps(
       ([name, row]): Step => [["protection", key, name], () => planOnce(name.trim(), row)],
     );
   };
-  yield [["protection"], () => requireAccounts(transaction, { users, bypasses })];
+  let find: Finder = () => undefined;
+  const account = (name: string) => known(find(name), "account", name);
+  const loadAccounts = async () => {
+    find = await requireAccounts(transaction, { users, bypasses });
+    return [];
+  };
+  yield [["protection"], loadAccounts];
   yield* each("roles", roles, (name, list) => entries.roleProtectionEntry(site(), name, list));
   yield* together(
     ["protection", "users"],
-    each("users", users, (name, row) => entries.userProtectionEntry(transaction, name, row)),
+    each("users", users, (name, row) => [entries.userProtectionEntry(account(name), row)]),
   );
   yield* together(
     ["protection", "bypasses"],
-    each("bypasses", bypasses, (name, row) => entries.bypassEntry(transaction, name, row)),
+    each("bypasses", bypasses, (name, row) => [entries.bypassEntry(account(name), row)]),
   );
   yield* each("sourceBypasses", sourceBypasses, (name, row) => entries.sourceBypassEntry(site(), name, row));
 }
@@ -178,19 +184,23 @@ function* together(path: Path, parts: Step[]): Generator<Step> {
   yield [path, () => planned];
 }
 
+type Finder = Awaited<ReturnType<typeof entries.accountFinder>>;
+
 /** Names all the missing accounts at once, as an export from another site may have many. */
-async function requireAccounts({ db }: Transaction, sections: Record<string, object | null | undefined>): Promise<[]> {
+async function requireAccounts(
+  { db }: Transaction,
+  sections: Record<string, object | null | undefined>,
+): Promise<Finder> {
   const named = Object.entries(sections).flatMap(([key, rows]) =>
     Object.keys(rows ?? {}).map((name) => ({ key, name })),
   );
-  const held = await loadNameOwners(
+  const find = await entries.accountFinder(
     db,
-    "username",
-    named.map(({ name }) => nameKey(name.trim())),
+    named.map(({ name }) => name),
   );
-  const missing = named.filter(({ name }) => !held.has(nameKey(name.trim())));
+  const missing = named.filter(({ name }) => !find(name));
   const [first] = missing;
-  if (!first) return [];
+  if (!first) return find;
   const names = someOf([...new Set(missing.map(({ name }) => quote(name)))], 10);
   const advice = "A config file creates no accounts: sync or import them first, or leave their rules out.";
   throw new Problem("not-found", `There is no account called ${names}. ${advice}`, `${first.key}.${first.name}`);

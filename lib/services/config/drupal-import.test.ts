@@ -1,7 +1,18 @@
 import { expect, test } from "vitest";
-import { BIND_PASSWORD, DRUPAL_SITE, filesOf, profile, SIMPLE_LDAP, server } from "@/e2e/fixtures/drupal";
+import { crowd } from "@/e2e/fixtures/campus";
+import {
+  BIND_PASSWORD,
+  DRUPAL_SITE,
+  filesOf,
+  PROTECT_TABLE,
+  profile,
+  SIMPLE_LDAP,
+  server,
+} from "@/e2e/fixtures/drupal";
 import { newSite } from "@/e2e/fixtures/site";
 import { storedSecret } from "@/lib/services/core/connection";
+import { CHUNK } from "@/lib/services/core/jobs/apply-job";
+import { runJobInline } from "@/lib/services/core/jobs/run-job";
 import { importDrupal } from "./drupal-import";
 import { exportConfig } from "./export";
 
@@ -141,4 +152,34 @@ test.each([
   await run(site.root, {}, files);
   await site.configure({ settings: { requireReview: true } });
   expect(await waiting()).toEqual([]);
+});
+
+test("rules for many accounts are previewed with the rest, and those past the first chunk are left to a job", async () => {
+  const site = await newSite();
+  const names = crowd(CHUNK + 3);
+  await site.root.pool.query(
+    `INSERT INTO account (id, username, username_key, local_password, status)
+    SELECT gen_random_uuid(), name, name, false, 'active' FROM unnest($1::text[]) name`,
+    [names],
+  );
+  const table = (header, line) => [header, ...names.map((name, at) => line(at + 10, name))].join("\n");
+  const files = {
+    "users.csv": table("uid,name", (uid, name) => `${uid},${name}`),
+    "userprotect.csv": table(
+      PROTECT_TABLE.split("\n")[0],
+      (uid, name) => `${uid},0,1,0,0,0,0,1,0,${name === names.at(-1) ? "admin" : "user"}`,
+    ),
+  };
+  const rules = async () =>
+    [await site.db.userBypass.count(), await site.db.userProtection.count()].map((all) => all - 1);
+  const preview = await run(site.root, { dryRun: true }, files);
+  expect([preview.jobId, await site.db.job.count(), await rules()]).toEqual([undefined, 0, [0, 0]]);
+
+  const { changes, jobId } = await run(site.root, { previewed: preview.fingerprint, inline: true }, files);
+  expect(changes).toEqual(preview.changes);
+  expect(changes.filter(({ kind }) => kind.endsWith(".user"))).toHaveLength(names.length);
+  expect(await rules()).toEqual([1, CHUNK - 1]);
+  expect(await runJobInline(site.root, jobId)).toMatchObject({ state: "done", summary: { applied: 3 } });
+  expect(await rules()).toEqual([1, CHUNK + 2]);
+  expect(await run(site.root, {}, files)).toMatchObject({ changes: [], jobId: undefined });
 });

@@ -1,5 +1,6 @@
 import { connectorOf, parseSource, traitsOf } from "@/lib/connectors/registry";
 import type { Change } from "@/lib/model/changes/change";
+import { batchesOf } from "@/lib/model/common/batches";
 import { isProblem, Problem } from "@/lib/model/common/errors";
 import { nameKey } from "@/lib/model/common/names";
 import { parse } from "@/lib/model/common/parse";
@@ -9,14 +10,14 @@ import { childDn } from "@/lib/model/ldap/dn-names";
 import { profileDefinitionSchema } from "@/lib/model/site/profile";
 import { plainRole, type RoleValue, roleValue } from "@/lib/model/site/role";
 import { isRepointed } from "@/lib/model/sources/traits";
-import { accountRef } from "@/lib/model/state/account";
+import { type AccountState, accountRef } from "@/lib/model/state/account";
 import { type Site, type SourceState, sourceRef } from "@/lib/model/state/site";
 import { asWritable, writableSources } from "@/lib/model/state/writable-source";
 import type { Keys } from "@/lib/platform/crypto/keys";
 import { known, profileNamed, roleNamed, sourceNamed } from "@/lib/services/core/look-up";
-import type { Transaction } from "@/lib/services/core/transaction";
 import { roleChanges } from "@/lib/services/roles/edit";
 import { loadAccountsByKey } from "@/lib/store/load/accounts";
+import type { ReadDb } from "@/lib/store/postgres/client";
 import { profileChanges } from "../profiles/edit";
 import { sourceChanges } from "../sources/edit";
 import { roleForGroup } from "../write-back/mirrors";
@@ -193,8 +194,13 @@ function mergeRow<Cell>(
 type Protection = NonNullable<Config["protection"]>;
 type Row<Section extends "users" | "bypasses"> = NonNullable<Protection[Section]>[string];
 
-async function accountNamed({ db }: Transaction, name: string) {
-  return known((await loadAccountsByKey(db, [nameKey(name.trim())]))[0], "account", name);
+/** Finds accounts by username among those named here, which are loaded together as there may be thousands. */
+export async function accountFinder(db: ReadDb, names: readonly string[]) {
+  const keyOf = (name: string) => nameKey(name.trim());
+  const accounts = new Map<string, AccountState>();
+  for (const batch of batchesOf(new Set(names.map(keyOf)), 2000))
+    for (const account of await loadAccountsByKey(db, batch)) accounts.set(keyOf(account.username), account);
+  return (name: string) => accounts.get(keyOf(name));
 }
 
 export function roleProtectionEntry(
@@ -208,28 +214,19 @@ export function roleProtectionEntry(
   ];
 }
 
-export async function userProtectionEntry(
-  transaction: Transaction,
-  name: string,
-  row: Row<"users">,
-): Promise<Change[]> {
-  const account = await accountNamed(transaction, name);
-  return [
-    {
-      kind: "protection.user",
-      target: accountRef(account),
-      before: account.protection,
-      after: mergeRow(account.protection, row),
-    },
-  ];
-}
+export const userProtectionEntry = (account: AccountState, row: Row<"users">): Change => ({
+  kind: "protection.user",
+  target: accountRef(account),
+  before: account.protection,
+  after: mergeRow(account.protection, row),
+});
 
-export async function bypassEntry(transaction: Transaction, name: string, row: Row<"bypasses">): Promise<Change[]> {
-  const account = await accountNamed(transaction, name);
-  return [
-    { kind: "bypass.user", target: accountRef(account), before: account.bypass, after: mergeRow(account.bypass, row) },
-  ];
-}
+export const bypassEntry = (account: AccountState, row: Row<"bypasses">): Change => ({
+  kind: "bypass.user",
+  target: accountRef(account),
+  before: account.bypass,
+  after: mergeRow(account.bypass, row),
+});
 
 export function sourceBypassEntry(site: Site, name: string, row: Row<"bypasses">): Change[] {
   const source = known(sourceNamed(site, name), "source", name);

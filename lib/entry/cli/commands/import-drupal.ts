@@ -1,9 +1,14 @@
 import { readdir, stat } from "node:fs/promises";
 import path from "node:path";
 import type { Command } from "commander";
+import { Problem } from "@/lib/model/common/errors";
+import { count } from "@/lib/model/common/names";
 import { checkDrupalLimits, DRUPAL_LIMITS } from "@/lib/model/import/drupal";
 import { isExportName } from "@/lib/platform/files/drupal";
 import { importDrupal } from "@/lib/services/config/drupal-import";
+import type { Context } from "@/lib/services/core/context";
+import { runJobInline } from "@/lib/services/core/jobs/run-job";
+import { progressPrinter } from "../job";
 import { answer, type CommonOptions, EXIT, readInputFile } from "../output";
 import { withSite } from "../site";
 import { resultLines, totalLine } from "./config";
@@ -35,12 +40,24 @@ async function readFiles(given: string[]) {
   return files;
 }
 
+/** The answer lists every change as applied, so it is given only if the job applied them all. */
+async function finish(context: Context, jobId: string): Promise<void> {
+  const printer = progressPrinter();
+  const { state, error, summary } = await runJobInline(context, jobId, printer).finally(printer.clear);
+  const changed = summary.refused + summary.skipped;
+  if (state === "done" && changed === 0) return;
+  const cause = error ?? `${count(changed, "account")} changed meanwhile.`;
+  throw new Problem("stale", `Not all rules for single accounts were applied. ${cause} Import the files again.`);
+}
+
 async function run(given: string[], options: CommonOptions & { dryRun?: boolean; writeBack?: boolean }): Promise<void> {
   const { dryRun = false, writeBack = false } = options;
   const files = await readFiles(given);
-  const { changes, warnings, omissions } = await withSite(({ context }) =>
-    importDrupal(context, files, { dryRun, writeBack }),
-  );
+  const { changes, warnings, omissions } = await withSite(async ({ context }) => {
+    const result = await importDrupal(context, files, { dryRun, writeBack, inline: true });
+    if (result.jobId) await finish(context, result.jobId);
+    return result;
+  });
   if (omissions.length > 0) process.exitCode = EXIT.partly;
   await answer(options, { changes: changes.length, dryRun, list: changes, warnings, notCarriedOver: omissions }, () => [
     ...resultLines({ changes, warnings }),
