@@ -1,3 +1,4 @@
+import { found } from "@/lib/model/common/errors";
 import { runJob } from "@/lib/services/core/jobs/run-job";
 import { openSite } from "../fixtures/site";
 import { createTestDatabase } from "../servers/postgres";
@@ -29,6 +30,9 @@ const CONFIG = {
 
 export class WorkerDied extends Error {}
 
+/** For `diesAt`: in the first transaction after one that applied items. */
+export const HALF_WAY = Number.POSITIVE_INFINITY;
+
 /** The real services on a database of their own, with `startServer`'s directory as the source `campus`. */
 export async function openSimulatedSite(startServer) {
   const database = await createTestDatabase();
@@ -48,13 +52,15 @@ export async function openSimulatedSite(startServer) {
     ...site,
     server,
     configureSource,
+    /** A role that has been deleted is refused, like any other mistake. */
+    roleId: async (name) => found(await site.db.role.findFirst({ where: { name } }), "role").id,
     /** The ids of jobs and the contexts of sign-ins, by the number of the step that began each. */
     jobs: new Map(),
     sessions: new Map(),
     /** Runs a job as a worker would. With `diesAt`, the worker dies before that transaction of it commits. */
     async work(id, diesAt) {
       if (!diesAt) return runJob(site.root, id);
-      await runJob({ ...site.root, db: dying(site.db, diesAt) }, id, { chunk: 2 }).catch((error) => {
+      await runJob({ ...site.root, db: dying(site.db, id, diesAt) }, id, { chunk: 2 }).catch((error) => {
         if (!(error instanceof WorkerDied)) throw error;
       });
     },
@@ -67,11 +73,12 @@ export async function openSimulatedSite(startServer) {
 }
 
 /** A client through which nothing more reaches the database, not even the job's own failure. */
-function dying(db, transactions) {
+function dying(db, id, transactions) {
   let left = transactions;
   const transaction = (work, options) =>
     db.$transaction(async (inside) => {
       const result = await work(inside);
+      if (left === HALF_WAY && (await db.job.findUnique({ where: { id } })).cursor > 0) left = 0;
       if (--left <= 0) throw new WorkerDied();
       return result;
     }, options);

@@ -1,7 +1,14 @@
 import { ACCOUNT_COMMANDS } from "./accounts";
+import { DELETION_COMMANDS } from "./deletions";
 import { DIRECTORY_COMMANDS } from "./directory";
 import { JOB_COMMANDS } from "./jobs";
 import { RULE_COMMANDS } from "./rules";
 
 /** Each has a `weight`, the arbitraries of its `args`, and `run(simulation, args)`, which takes one step or a few. */
-export const COMMANDS = { ...DIRECTORY_COMMANDS, ...ACCOUNT_COMMANDS, ...RULE_COMMANDS, ...JOB_COMMANDS };
+export const COMMANDS = {
+  ...DIRECTORY_COMMANDS,
+  ...ACCOUNT_COMMANDS,
+  ...RULE_COMMANDS,
+  ...DELETION_COMMANDS,
+  ...JOB_COMMANDS,
+};

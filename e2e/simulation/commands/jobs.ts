@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { startJob } from "@/lib/services/core/jobs/start";
 import { lapseGrants } from "@/lib/services/housekeeping";
 import { approveJob, confirmJob, repeatJob, stopJob, undoJobById } from "@/lib/services/jobs/control";
+import { HALF_WAY } from "../site";
 import { accountNamed } from "../tables";
 import { contextOf, index, oneIn, oneOf, pick, staff } from "./choices";
 
@@ -18,6 +19,8 @@ export const jobArgs = (...modes) => ({
   mode: oneOf("apply", "apply", "apply", "preview", "preview", "dry run", "apply and undo", ...modes),
   diesAt: fc.oneof({ weight: 7, arbitrary: fc.constant(0) }, fc.integer({ min: 1, max: 8 })),
 });
+
+const deathInWords = (diesAt) => `, the worker dies ${diesAt === HALF_WAY ? "half-way" : `at transaction ${diesAt}`}`;
 
 const stepOf = (job, by) => ({
   job,
@@ -39,7 +42,7 @@ export async function startingJob(simulation, { text, by, mode, diesAt, start, r
   };
   const step = await simulation.step({
     ...stepOf(job, by),
-    text: `${by} ${text} (${mode}${dies ? `, the worker dies at transaction ${diesAt}` : ""})`,
+    text: `${by} ${text} (${mode}${dies ? deathInWords(diesAt) : ""})`,
     restores,
     releases: job.released,
     async act(site, number) {
@@ -81,12 +84,12 @@ export const syncing = (simulation, args) =>
   });
 
 /** The model's jobs that are now in one of these states, newest first. A newer run may have discarded one meanwhile. */
-async function jobsIn({ model, site }, ...states) {
+export async function jobsIn({ model, site }, ...states) {
   const rows = await site.db.job.findMany({ where: { state: { in: states } }, select: { id: true } });
   return [...model.jobs.values()].filter(({ number }) => rows.some(({ id }) => id === site.jobs.get(number))).reverse();
 }
 
-const RUNNING = ["queued", "planning", "applying"];
+export const RUNNING = ["queued", "planning", "applying"];
 
 /** Lets a worker take on a job that a sign-in started, or that a dead worker left. */
 export async function working(simulation, job) {
@@ -132,7 +135,7 @@ export const JOB_COMMANDS = {
       await simulation.step({
         ...stepOf({ ...job, password }, by),
         job,
-        text: `${by} ${release ? "releases" : "confirms"} the job of step ${job.number}${diesAt ? `, the worker dies at transaction ${diesAt}` : ""}`,
+        text: `${by} ${release ? "releases" : "confirms"} the job of step ${job.number}${diesAt ? deathInWords(diesAt) : ""}`,
         releases: release,
         async act(site) {
           await confirmJob(await contextOf(site, by), { ...idOf(site, job), release }, true);

@@ -3,7 +3,7 @@ import { profileDefinitionSchema } from "@/lib/model/site/profile";
 import { startJob } from "@/lib/services/core/jobs/start";
 import { loadSite } from "@/lib/services/core/site";
 import { decideFormerName, listFormerNames } from "@/lib/services/mapping/group-names";
-import { advanceVersion, deleteProfile, reviewVersion, saveProfile } from "@/lib/services/profiles/edit";
+import { advanceVersion, reviewVersion, saveProfile } from "@/lib/services/profiles/edit";
 import { draftImpact } from "@/lib/services/profiles/impact";
 import { GROUP_NAMES } from "../directory";
 import { named } from "../tables";
@@ -121,17 +121,6 @@ export const RULE_COMMANDS = {
           return startJob(context, "profile-run", { sourceId, profileId: id }, options);
         },
       }),
-  },
-  deleteProfile: {
-    weight: 1,
-    args: { by: manager, profile },
-    async run(simulation, { by, profile }) {
-      if (!named(simulation.state.profiles, profile)) return;
-      await startingJob(simulation, {
-        ...{ by, mode: "apply", diesAt: 0, kind: "profile-delete", authority: "person", text: `deletes ${profile}` },
-        start: async (site, context) => deleteProfile(context, await profileIn(site, profile)),
-      });
-    },
   },
   protect: {
     weight: 5,

@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { HALF_WAY } from "../site";
 import { COMMANDS } from "./all";
 import { index, oneOf, pick, role } from "./choices";
 
@@ -89,6 +90,36 @@ const STORIES = {
     ["confirm", { job: 0 }],
     ["configure", { config: { settings: { requireReview: false } }, dryRun: false }],
     ...published(profile, "admin", { addRow: "editors", role: "editor", enabled: true }),
+  ],
+  roleDeletionStops: ({ account, others }) => [
+    ["configure", { config: { roles: [{ name: "reader", assignable: true }] }, dryRun: false }],
+    ["bulk", { ...APPLY, mode: "apply", accounts: [0, 1, 2, ...others], type: "add-role", role: "reader" }],
+    ["deleteRole", { role: "reader", diesAt: HALF_WAY }],
+    ["grant", { by: "admin", account, own: false, role: "reader" }],
+    ["discard", NEWEST_JOB],
+    ["bulk", { by: "admin", accounts: [0, 1], type: "add-role", role: "reader" }],
+    ["deleteRole", { role: "reader" }],
+  ],
+  profileDeletionStops: ({ profile, person }) => [
+    ["deleteProfile", { profile, by: "ada", diesAt: HALF_WAY }],
+    ["confirm", { ...NEWEST_JOB, diesAt: HALF_WAY }],
+    ["signIn", { person }],
+    ["discard", NEWEST_JOB],
+    ["sync", APPLY],
+    ["keep", {}],
+  ],
+  sourceDeletionStops: () => [
+    ["configure", { config: { settings: { requireReview: false } }, dryRun: false }],
+    ...["main", "side"].flatMap((profile) => [
+      ["deleteProfile", { profile, by: "admin", diesAt: 0 }],
+      ["confirm", { ...NEWEST_JOB, diesAt: 0 }],
+    ]),
+    ["halfDeleteSource", {}],
+    ["sync", APPLY],
+    ["linkConflicts", { mode: "apply", diesAt: 0 }],
+    ...published("main", "admin", { addRow: "registry", role: "registrar" }),
+    ...published("side", "admin", { addRow: "editors", role: "editor" }),
+    ["sync", APPLY],
   ],
 };
 

@@ -1,4 +1,5 @@
 import * as authority from "./authority";
+import * as deletions from "./deletions";
 import * as history from "./history";
 import * as decisions from "./second-decisions";
 import * as syncs from "./syncs";
@@ -16,6 +17,9 @@ export const INVARIANTS = [
   decisions.removalsMeetTheGuard,
   decisions.releasesNeedTheirPermission,
   decisions.profileChangesAreReviewed,
+  deletions.nobodyGainsWhatIsPartlyDeleted,
+  deletions.deletionsTakeOnlyTheirOwn,
+  deletions.partialDeletionsShow,
   syncs.completeSyncsMatchTheModel,
   syncs.undoRestoresHoldings,
   syncs.undoTakesBackWhatTheJobGave,

@@ -37,16 +37,19 @@ export async function completeSyncsMatchTheModel(step, model, site) {
     const isBlocked = old.blocked_by === "person" || !isListed(directory, account.entry);
     assert.equal(account.status, isBlocked ? "blocked" : "active", `the status of ${account.username} after a sync`);
   }
-  const { identity, conflict } = step.after.tables;
+  const { identity, conflict, source } = step.after.tables;
   const known = [...identity, ...conflict].map(({ person }) => entryIdOf(person.email));
   for (const [id, { name, locked }] of listedPeople(directory))
-    assert.ok(locked || known.includes(id), `${name} has neither an account nor a conflict after a sync`);
+    assert.ok(
+      locked || source[0].deleting || known.includes(id),
+      `${name} has neither an account nor a conflict after a sync`,
+    );
   const second = await site.sync("campus", { dryRun: true });
   assert.deepEqual(second.summary.counts, {}, "a second sync would change something");
 }
 
-export function undoRestoresHoldings({ after, restores, job }) {
-  if (!restores || job?.state !== "done") return;
+export function undoRestoresHoldings({ after, restores, job }, { partlyDeleted }) {
+  if (!restores || job?.state !== "done" || partlyDeleted.size > 0) return;
   const { accounts } = after;
   // A deleted account cannot be brought back.
   const expected = holdings({ ...restores, now: after.now }).filter((holding) => accounts.has(holding.split(" ")[0]));

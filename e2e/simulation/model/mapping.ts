@@ -26,13 +26,14 @@ export function grantsAfterSync(account, state, { directory, groupNames, publica
   const present = isListed(directory, account.entry);
   const keys = new Set(account.grants.filter(({ origin }) => present || origin === "person").map(grantKey));
   const groups = groupsOf(directory, account.entry).map(([, { name }]) => name);
-  for (const { id, live } of present ? state.profiles.values() : []) {
+  for (const { id, live, deleting } of present ? state.profiles.values() : []) {
     if (!live?.definition.enabled) continue;
     const { rows, revoke } = live.definition;
     const isNamed = (role) => rows.some((row) => row.roleId === role && row.value !== "");
     const isLeftAlone = (role) => !isNamed(role) && rows.some((row) => row.roleId === role);
     const given = rolesGiven(live.definition, groups, state, groupNames).filter((role) => !isLeftAlone(role));
-    for (const role of given) keys.add(grantKey({ role, origin: id }));
+    for (const role of given)
+      if (!deleting && !state.roles.get(role).deleting) keys.add(grantKey({ role, origin: id }));
     for (const grant of revoke === "never" ? [] : account.grants) {
       const { role, origin } = grant;
       if (given.includes(role) || isLeftAlone(role)) continue;

@@ -17,6 +17,8 @@ export class Model {
   sessions = new Map();
   /** What runs and sign-ins that nobody reviewed have taken, and when. */
   removals = [];
+  /** By id, the roles, profiles and sources whose deletion has applied something, and has been neither finished nor given up. */
+  partlyDeleted = new Map();
   /** Accounts, grants and roles as the history's entries alone describe them. */
   replayed = { seq: 0, accounts: new Map(), grants: new Map(), roles: new Map() };
   /** For each step: its time, and since when each holding had lasted. */
