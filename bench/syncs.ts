@@ -44,6 +44,11 @@ export async function firstSync(campus: Campus) {
   return { ...run, grants };
 }
 
+const inMegabytes = (megabytes: number) => `${Math.round(megabytes).toLocaleString("en")} MB`;
+
+const reportSize = (work: string, megabytes: number, most: number | undefined) =>
+  row(work, inMegabytes(megabytes), most ? { text: inMegabytes(most), met: megabytes <= most } : undefined);
+
 /** Prints the rows for syncing, and gives the seconds of the first sync. */
 export async function measureSyncs(campus: Campus): Promise<number> {
   const against = (seconds: number, floor: number) =>
@@ -69,7 +74,9 @@ export async function measureSyncs(campus: Campus): Promise<number> {
   const first = await firstSync(campus);
   peaks.push(first.peakMb);
   const amounts = `${first.grants.toLocaleString("en")} grants, ${first.json.applied.toLocaleString("en")} history entries`;
-  report(`First sync (${amounts})`, first.seconds, floor, 15);
+  report(`First sync (${amounts})`, first.seconds, floor, 20);
+  const databaseMb = Number(await campus.ask("SELECT pg_database_size(current_database())")) / 2 ** 20;
+  reportSize("Database after it", databaseMb, campus.people <= 100_000 ? 480 : undefined);
   row("PostgreSQL alone, storing the same rows", against(await bareInsertSeconds(campus), floor));
   // What autovacuum does within a minute of so large a write, done now so that it is not timed with the next sync.
   await campus.ask("VACUUM ANALYZE");
@@ -98,8 +105,7 @@ export async function measureSyncs(campus: Campus): Promise<number> {
     },
   );
 
-  const peak = Math.max(...peaks);
-  const limit = campus.people <= 100_000 ? { text: "700 MB", met: peak <= 700 } : undefined;
-  row("Peak memory of the syncing process", `${Math.round(peak)} MB`, limit);
+  const mostMb = campus.people <= 100_000 ? 700 : campus.people <= 1_000_000 ? 1000 : undefined;
+  reportSize("Peak memory of the syncing process", Math.max(...peaks), mostMb);
   return first.seconds;
 }

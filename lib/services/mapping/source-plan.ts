@@ -46,6 +46,9 @@ export function newSourcePlan(
   return { site, source, profiles, roles, usernames: new Map(), emails: new Map(), newId, fingerprint, warn };
 }
 
+export const nameKeysOf = (people: readonly SourcePerson[], name: "username" | "email"): string[] =>
+  people.flatMap((person) => (person[name] ? nameKey(person[name]) : []));
+
 /** A plan from the stored groups, which knows who holds these few people's usernames and e-mail addresses. */
 export async function loadSourcePlan(
   { db, site }: { db: ReadDb; site: Site },
@@ -53,12 +56,10 @@ export async function loadSourcePlan(
   people: readonly SourcePerson[] = [],
   warn: (message: string) => void = () => {},
 ): Promise<SourcePlan> {
-  const keysOf = (name: "username" | "email") =>
-    people.flatMap((person) => (person[name] ? nameKey(person[name]) : []));
   return {
     ...newSourcePlan(site, sourceIn(site, sourceId), await loadKnownGroups(db, sourceId), warn),
-    usernames: await loadNameOwners(db, "username", keysOf("username")),
-    emails: await loadNameOwners(db, "email", keysOf("email")),
+    usernames: await loadNameOwners(db, "username", nameKeysOf(people, "username")),
+    emails: await loadNameOwners(db, "email", nameKeysOf(people, "email")),
   };
 }
 

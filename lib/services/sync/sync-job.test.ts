@@ -72,6 +72,20 @@ describe("renames and moves", () => {
     await ldap.rename("spare", "ben");
   }
 
+  test("a newcomer gets the names that someone gives up in the same run, and not those that they take", async () => {
+    const campus = await newCampus({ people: ["ana"] });
+    await campus.sync();
+    const { id } = await campus.account("ana");
+    await campus.ldap.rename("ana", "anna");
+    await campus.ldap.set("anna", "mail", "anna@example.test");
+    await campus.ldap.add("ana");
+    await campus.ldap.add("bo", { mail: "Anna@example.test" });
+    await campus.sync();
+    expect((await campus.account("anna")).id).toBe(id);
+    expect((await campus.account("ana")).email).toBe("ana@example.test");
+    expect(await campus.db.conflict.findMany()).toMatchObject([{ username: "bo", accountId: id }]);
+  });
+
   test("two people can swap usernames and addresses", async () => {
     const campus = await syncedCampus();
     const before = await idsOf(campus, ["ana", "ben"]);

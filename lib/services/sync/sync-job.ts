@@ -4,6 +4,7 @@ import { batchesOf } from "@/lib/model/common/batches";
 import { Problem } from "@/lib/model/common/errors";
 import { count, quote } from "@/lib/model/common/names";
 import type { JobRequests } from "@/lib/model/jobs/job";
+import type { SourcePerson } from "@/lib/model/sources/people";
 import type { SourceState } from "@/lib/model/state/site";
 import { followGroups } from "@/lib/rules/mapping/follow-groups";
 import { planWaitingNames } from "@/lib/rules/mapping/plan-names";
@@ -14,11 +15,11 @@ import type { JobKind, Planning } from "@/lib/services/core/job-kind";
 import { sourceAuthority, sourceIn } from "@/lib/services/core/look-up";
 import { explainUpdates } from "@/lib/services/mapping/explain-updates";
 import { newSourcePlan, sourceBasis, withNewRolesFirst } from "@/lib/services/mapping/source-plan";
-import { scanLinkedAccounts } from "@/lib/store/load/scan-accounts";
-import { scanNames } from "@/lib/store/load/scan-names";
+import { type Linked, scanLinkedAccounts } from "@/lib/store/load/scan-accounts";
 import { beginReadTransaction, type ReadTransaction } from "@/lib/store/postgres/read-transaction";
 import { WriteBackInSync } from "../write-back/during-sync";
 import { commitGroupUpdates, keepGroupUpdates } from "./group-updates";
+import { NameOwners } from "./name-owners";
 import { loadNewcomerPlanner } from "./newcomers";
 import { deleteOrphans } from "./orphaned-roles";
 import { readSource } from "./read-source";
@@ -63,11 +64,7 @@ async function* planSync(
 ): AsyncGenerator<ChangeSet[]> {
   const { context, site, report } = planning;
   const sourceId = source.id;
-  const scanningNames = scanNames(transaction);
-  // Avoids an unhandled rejection. The error is thrown when it is awaited, after the read.
-  scanningNames.catch(() => {});
   const { reading, updates, groups } = await readSource(planning, source);
-  const names = await scanningNames;
   const remaining = reading.people;
   const total = remaining.size;
   planning.summary.read = { people: total, groups: reading.groups.length };
@@ -80,8 +77,8 @@ async function* planSync(
   Object.assign(plan, { site: { ...site, roles }, roles: new RoleResolver(roles, plan.newId, plan.warn) });
   yield followed.map((change) => ({ label: change.target.name, changes: [change] }));
   await writeBack.afterRead(plan);
-  Object.defineProperties(plan, { usernames: { get: names.usernames }, emails: { get: names.emails } });
-  plan.waiting = [];
+  const names = new NameOwners(transaction);
+  Object.assign(plan, { usernames: names.usernames, emails: names.emails, waiting: [] });
   const unmatched = new UnmatchedProfiles(plan.profiles);
   plan.profiles = unmatched.profiles;
 
@@ -91,25 +88,33 @@ async function* planSync(
 
   // Changed people are gathered over pages, since each batch costs the database a few round trips.
   const changed: ChangeSet[] = [];
+  const renamed: [Linked, SourcePerson][] = [];
+  const planLinked = ({ account, identity }: Linked, person: SourcePerson | undefined) => {
+    const changes = writeBack.isInFlight(account.id)
+      ? []
+      : person
+        ? writeBack.withRepairs(person, account, planKnown(plan, person, account, identity))
+        : planLeaver(plan, account, identity);
+    if (person) unmatched.planned(person, true);
+    if (changes.length > 0) changed.push({ label: account.username, changes });
+  };
   const takeChanged = async () => {
+    await names.lookUp(renamed.map(([, person]) => person));
+    for (const [linked, person] of renamed.splice(0)) planLinked(linked, person);
     await explainUpdates(context.db, sourceId, changed);
     return withNewRolesFirst(plan, changed.splice(0));
   };
   for await (const page of scanLinkedAccounts(transaction, sourceId)) {
-    const changeSets = page.flatMap(({ account, identity }): ChangeSet[] => {
+    for (const linked of page) {
+      const { account, identity } = linked;
       const person = remaining.take(identity.externalId);
-      if (!person && (unreadable.has(identity.externalId) || unreadable.has(identity.name))) return [];
-      const changes = writeBack.isInFlight(account.id)
-        ? []
-        : person
-          ? writeBack.withRepairs(person, account, planKnown(plan, person, account, identity))
-          : planLeaver(plan, account, identity);
-      if (person) unmatched.planned(person, true);
-      return changes.length > 0 ? [{ label: account.username, changes }] : [];
-    });
-    changed.push(...changeSets);
+      if (!person && (unreadable.has(identity.externalId) || unreadable.has(identity.name))) continue;
+      if (person && (person.username !== account.username || person.email !== account.email))
+        renamed.push([linked, person]);
+      else planLinked(linked, person);
+    }
     report({ phase: "Planning", done: total - remaining.size, total, message: page.at(-1)?.account.username });
-    yield changed.length >= BATCH ? await takeChanged() : [];
+    yield changed.length + renamed.length >= BATCH ? await takeChanged() : [];
   }
   yield await takeChanged();
 
@@ -117,7 +122,7 @@ async function* planSync(
 
   const newcomers = await loadNewcomerPlanner(context.db, plan, writeBack);
   let done = total - remaining.size;
-  for (const batch of batchesOf(remaining, BATCH)) {
+  for await (const batch of names.lookedUp(remaining, BATCH)) {
     report({ phase: "Planning", done, total, message: batch[0]?.username });
     done += batch.length;
     yield withNewRolesFirst(

@@ -9,7 +9,6 @@ import { beginReadTransaction } from "@/lib/store/postgres/read-transaction";
 import { listOf } from "@/lib/store/postgres/sql";
 import { loadAccounts } from "./accounts";
 import { scanLinkedAccounts, scanSeenPeople } from "./scan-accounts";
-import { scanNames } from "./scan-names";
 
 const AWKWARD = [
   "\\N",
@@ -83,8 +82,6 @@ test("text that means something to COPY is written, scanned and hashed as text",
   await transact({ ...site.root, actor: SYSTEM }, "signed-in", (transaction) => transaction.commit(changes));
 
   const scanned = [];
-  const transaction = await beginReadTransaction(site.root.pool);
-  onTestFinished(transaction.close);
   for await (const page of scanSeenPeople(site.root.pool, sources[1].id, 2)) scanned.push(...page);
   expect(scanned.map(({ account }) => account)).toEqual(
     (await loadAccounts(site.db, ids)).sort((a, b) => (a.id < b.id ? -1 : 1)),
@@ -97,8 +94,6 @@ test("text that means something to COPY is written, scanned and hashed as text",
       person.groups[0],
     ]),
   ).toEqual(AWKWARD.map((text) => Array(4).fill(text)));
-  const { usernames, emails } = await scanNames(transaction);
-  expect([usernames().get("\\n3"), emails().get("a\\2@example.test"), emails().size]).toEqual([ids[3], ids[2], 5]);
   expect((await verifyHistory(site.root)).ok).toBe(true);
 });
 

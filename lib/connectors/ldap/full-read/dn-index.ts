@@ -29,7 +29,7 @@ export class DnIndex<T> {
 
   /** Only as it was spelled when added. */
   has(dn: string): boolean {
-    return this.spellings.has(dn);
+    return this.spellings.numberOf(dn) !== undefined;
   }
 
   /** Visits what the attribute's values name letter for letter, without decoding them. Returns the other values. */

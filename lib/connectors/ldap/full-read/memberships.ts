@@ -65,9 +65,14 @@ export async function listMemberships(
   });
 
   const dns = groups.map(({ dn }) => dn);
+  return groupLister(dns, held, next);
+}
+
+/** Made apart, because a closure in `listMemberships` would keep every group's list of people in memory. */
+function groupLister(dns: string[], held: Uint32Array, ends: Uint32Array): (person: number) => string[] {
   return (person) => {
-    const start = next[person - 1] ?? 0;
-    const own = new Array<string>((next[person] as number) - start);
+    const start = ends[person - 1] ?? 0;
+    const own = new Array<string>((ends[person] as number) - start);
     for (let at = 0; at < own.length; at++) own[at] = dns[held[start + at] as number] as string;
     return own;
   };

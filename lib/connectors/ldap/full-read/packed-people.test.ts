@@ -6,7 +6,7 @@ const text = (...more) => fc.string({ unit: fc.constantFrom("0", "2", "é", "�
 const values = fc.array(text(), { minLength: 1, maxLength: 12 });
 const person = fc.record({
   externalId: text(),
-  name: text("\0"),
+  name: fc.oneof(text("\0"), fc.constant("語".repeat(2000))),
   username: text(),
   email: fc.option(fc.constant("ana@example.test")),
   disabled: fc.boolean(),
@@ -33,4 +33,12 @@ test("people come back as they went in, once each, in whatever order they are ta
     }),
     { seed: 4511 },
   );
+});
+
+test("each of those who share an id keeps it, and moves nobody else", () => {
+  const added = fc.sample(person, { numRuns: 4, seed: 1 }).map((each, at) => ({ ...each, externalId: "aaab"[at] }));
+  const packed = new PackedPeople(["cn", "sn"], ["sn"]);
+  packed.groupsAt = (position) => added[position].groups;
+  for (const each of added) packed.add(each);
+  expect([packed.take("b"), ...packed]).toEqual([added[3], ...added.slice(0, 3)]);
 });

@@ -1,18 +1,18 @@
 import type { Attributes, People, SourcePerson } from "@/lib/model/sources/people";
+import { Utf8Index } from "../protocol/utf8-index";
+import { TextList } from "./text-list";
 
 /** No attribute value holds a NUL: such a value is dropped as binary. A DN might, so it is packed last. */
 const SEPARATOR = "\0";
 
-/**
- * People kept as one text each. As objects they take far more memory, and the garbage collector has to copy each.
- */
+const copyOf = (text: string) => Buffer.from(text).toString();
+
+/** People kept as bytes. As objects or strings they take far more memory, and the garbage collector has to copy each. */
 export class PackedPeople implements People {
-  private readonly ids: string[] = [];
-  private readonly texts: string[] = [];
-  private readonly positions = new Map<string, number>();
+  private readonly ids = new Utf8Index();
+  private readonly texts = new TextList();
   private readonly taken: boolean[] = [];
   private left = 0;
-  private lastTaken = -1;
   /** Known only once the whole directory is read. */
   groupsAt: (position: number) => string[] = () => [];
 
@@ -28,11 +28,12 @@ export class PackedPeople implements People {
 
   /** How many were ever added, and so the position of the next. */
   get added(): number {
-    return this.texts.length;
+    return this.taken.length;
   }
 
+  /** Of the first who has this id. */
   positionOf(externalId: string): number | undefined {
-    return this.positions.get(externalId);
+    return this.ids.numberOf(externalId);
   }
 
   add({ externalId, name, username, email, disabled, attributes }: SourcePerson): void {
@@ -43,15 +44,15 @@ export class PackedPeople implements People {
       for (const value of values) parts.push(value);
     }
     parts.push(name);
-    this.positions.set(externalId, this.texts.length);
+    // Each position needs its place in the index, so an id that comes again is made unique.
+    if (!this.ids.add(externalId)) this.ids.add(`${externalId}${SEPARATOR}${this.added}`);
     this.texts.push(parts.join(SEPARATOR));
-    this.ids.push(externalId);
     this.taken.push(false);
     this.left++;
   }
 
-  at(position: number): SourcePerson {
-    const text = this.texts[position] as string;
+  at(position: number, externalId = this.ids.textOf(position).split(SEPARATOR, 1)[0] as string): SourcePerson {
+    const text = this.texts.at(position);
     let start = 0;
     const next = () => {
       const end = text.indexOf(SEPARATOR, start);
@@ -59,7 +60,6 @@ export class PackedPeople implements People {
       start = end + 1;
       return part;
     };
-    const externalId = this.ids[position] as string;
     const username = next();
     const email = next() || null;
     const disabled = next() !== "";
@@ -76,20 +76,24 @@ export class PackedPeople implements People {
   }
 
   take(externalId: string): SourcePerson | undefined {
-    // Accounts were made in the order that the directory lists people, so the next one is the likeliest.
-    const isNext = this.ids[this.lastTaken + 1] === externalId;
-    const position = isNext ? this.lastTaken + 1 : this.positions.get(externalId);
-    return position === undefined || this.taken[position] ? undefined : this.takeAt(position);
+    const position = this.positionOf(externalId);
+    return position === undefined || this.taken[position] ? undefined : this.takeAt(position, externalId);
   }
 
-  takeAt(position: number): SourcePerson {
+  takeAt(position: number, externalId?: string): SourcePerson {
     this.taken[position] = true;
-    this.lastTaken = position;
     this.left--;
-    return this.at(position);
+    return this.at(position, externalId);
   }
 
   *[Symbol.iterator](): Generator<SourcePerson> {
-    for (let position = 0; position < this.taken.length; position++) if (!this.taken[position]) yield this.at(position);
+    for (let position = 0; position < this.taken.length; position++) {
+      if (this.taken[position]) continue;
+      const person = this.at(position);
+      // A plan remembers every newcomer's names, and a string cut from a longer one keeps all of that in memory.
+      person.username = copyOf(person.username);
+      person.email &&= copyOf(person.email);
+      yield person;
+    }
   }
 }

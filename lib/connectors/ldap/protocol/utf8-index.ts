@@ -52,30 +52,20 @@ export class Utf8Index {
 
   /** False if the text was there already. */
   add(text: string): boolean {
+    const slot = this.slotOfText(text);
+    if (this.slots[slot] !== EMPTY) return false;
     const number = this.places.length - 1;
     const place = this.places[number] as number;
-    const start = place + HEADER;
-    const room = start + text.length * MAX_BYTES_A_CHARACTER;
-    if (room > this.bytes.length) {
-      this.bytes = Buffer.concat([this.bytes], room * 2);
-      this.view = viewOf(this.bytes);
-    }
-    const { view } = this;
-    const end = start + this.bytes.write(text, start);
-    const slot = this.slotOf(hashOf(view, start, end), view, start, end);
-    if (this.slots[slot] !== EMPTY) return false;
-    view.setInt32(place, number, true);
-    view.setInt32(place + 4, end - start, true);
+    this.view.setInt32(place, number, true);
     this.slots[slot] = place;
-    this.places.push(end);
+    this.places.push(place + HEADER + this.view.getInt32(place + 4, true));
     if (this.places.length * 4 > this.slots.length) this.spread();
     return true;
   }
 
-  has(text: string): boolean {
-    const bytes = Buffer.from(text);
-    const view = viewOf(bytes);
-    return this.slots[this.slotOf(hashOf(view, 0, bytes.length), view, 0, bytes.length)] !== EMPTY;
+  numberOf(text: string): number | undefined {
+    const place = this.slots[this.slotOfText(text)] as number;
+    return place === EMPTY ? undefined : this.view.getInt32(place, true);
   }
 
   textOf(number: number): string {
@@ -101,6 +91,22 @@ export class Utf8Index {
       numbers[at] = place === EMPTY ? -1 : own.getInt32(place, true);
     }
     return numbers;
+  }
+
+  /** Leaves the text and its length after the last one, where `add` may keep them. */
+  private slotOfText(text: string): number {
+    const place = this.places.at(-1) as number;
+    const start = place + HEADER;
+    const room = start + text.length * MAX_BYTES_A_CHARACTER;
+    if (room > this.bytes.length) {
+      // Not filled with zeros, so the spare half takes no memory until it is used.
+      const larger = Buffer.allocUnsafe(room * 2);
+      this.bytes.copy(larger, 0, 0, place);
+      [this.bytes, this.view] = [larger, viewOf(larger)];
+    }
+    const end = start + this.bytes.write(text, start);
+    this.view.setInt32(place + 4, end - start, true);
+    return this.slotOf(hashOf(this.view, start, end), this.view, start, end);
   }
 
   /** Where the text is, or else where it would go. */
