@@ -145,7 +145,8 @@ test("a directory goes in, previewed roles come out, and a protection binds a se
       await database.rows(`SAVEPOINT before_${position}`);
       await database.rows(
         `INSERT INTO account (id, username, username_key, local_password, status)
-         SELECT gen_random_uuid(), label, label, true, 'active' FROM job_item WHERE position = $1`,
+         SELECT gen_random_uuid(), label, label, true, 'active'
+         FROM (SELECT labels[$1 - start] AS label FROM job_chunk) item WHERE label IS NOT NULL`,
         position,
       );
     }

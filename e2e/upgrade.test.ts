@@ -132,3 +132,43 @@ test("the notes and tickets that the third schema kept among the settings move t
   expect(await db.conflict.findMany({ where: { leftBehind: true } })).toMatchObject([{ username: "left" }]);
   expect(await db.outboxEntry.findMany()).toMatchObject([{ groupName: "cn=lab" }]);
 });
+
+// A sync is held, as it takes `administrator` from Ana; it also moves `editor` from Bo to Cy and Yara. An import of 505
+// rows, one of them bad, lost its worker after three. Its first and last rows have passwords.
+test("jobs that the sixth schema stored as rows are searched as before, and go on from where they were", async () => {
+  const directory = await startTestDirectory({ ldif: releasedDirectory() });
+  onTestFinished(directory.stop);
+  const ldap = editDirectory(await directory.admin());
+  await ldap.members("auditors", []);
+  await ldap.members("trainees", ["cy"]);
+  // Editing the source would make the held run's preview void.
+  const moved = `UPDATE source SET definition = regexp_replace(definition::text, 'ldap://[0-9.:]+', '${directory.settings.url}')::jsonb`;
+  const site = await upgraded("0006_groups_passed_through", "0007_job_chunks", moved);
+  const [first, held, stopped] = await site.db.job.findMany({ orderBy: { createdAt: "asc" } });
+  const labels = async (job, query) =>
+    (await listJobItems(site.root, job.id, { q: "", page: 1, ...query })).rows.map(({ label }) => label.split(":")[0]);
+
+  expect(await labels(stopped, { q: "line 50" })).toEqual(
+    [50, 500, 501, 502, 503, 504, 505, 506].map((n) => `Line ${n}`),
+  );
+  expect(await labels(stopped, { show: "problems" })).toEqual(["Line 504"]);
+  expect(await labels(stopped, { show: `grant.add:${await site.roleId("guest")}`, q: "50" })).toEqual(["Line 503"]);
+  expect(await site.db.jobChunkHidden.count({ where: { jobId: first.id } })).toBe(0);
+  const [kept] = await site.db.$queryRaw`SELECT string_agg(convert_from(changes, 'UTF8'), '') AS text FROM job_chunk`;
+  expect(kept.text).not.toMatch(/argon2|"groups"/);
+
+  expect(await runJobInline(site.root, stopped.id)).toMatchObject({ state: "done", summary: { skipped: 0 } });
+  await signInWithPassword(site.root, { login: "g504", password: "local-password-g504" }, CLIENT);
+  await confirmJob(site.root, { id: held.id, release: true }, true);
+  expect((await runJobInline(site.root, held.id)).state).toBe("done");
+  expect(await labels(held, { show: "problems" })).toEqual(["yara"]);
+  expect(await site.roles()).toMatchObject({
+    ana: [],
+    bo: [],
+    cy: ["editor"],
+    yara: [],
+    g1: ["guest"],
+    g501: ["guest"],
+  });
+  expect(await verifyHistory(site.root)).toMatchObject({ ok: true });
+});

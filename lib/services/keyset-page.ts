@@ -2,7 +2,7 @@ import { nameKey } from "@/lib/model/common/names";
 import type { HistoryFilter } from "@/lib/model/history/history";
 import { isPrivileged } from "@/lib/model/site/role";
 import { newestEntries, storedEntries } from "@/lib/store/history/read";
-import { unpackItems } from "@/lib/store/jobs/items";
+import { loadItems, positionsBetween } from "@/lib/store/jobs/items";
 import { loadJob } from "@/lib/store/jobs/job";
 import { loadRoles } from "@/lib/store/load/site";
 import { sql } from "@/lib/store/postgres/sql";
@@ -76,12 +76,8 @@ export async function jobItemsAfter(
 ): Promise<ItemView[]> {
   await requireAccess(context, ["view-console"]);
   const { cursor } = await loadJob(context.db, jobId);
-  const rows = await context.db.jobItem.findMany({
-    where: { jobId, position: { gt: after } },
-    orderBy: { position: "asc" },
-    take: limit,
-  });
-  return (await unpackItems(context.db, jobId, rows)).map((row) => itemView(row, cursor));
+  const items = await loadItems(context.db, jobId, positionsBetween(after ?? 0, (after ?? 0) + limit));
+  return items.map((item) => itemView(item, cursor));
 }
 
 /** Oldest first, a program can keep its cursor and come back for what is new. In either order, 0 is the start. */
@@ -93,11 +89,12 @@ export async function entriesAfter(
   limit: number,
 ) {
   await requireAccess(context, ["view-history"]);
+  const condition = await historyCondition(context.db, filter);
   if (order === "desc") {
     const older = after ? sql`seq < ${after}` : sql`true`;
-    return (await newestEntries(context.db, sql`${older} AND ${historyCondition(filter)}`, limit)).map(entryRecord);
+    return (await newestEntries(context.db, sql`${older} AND ${condition}`, limit)).map(entryRecord);
   }
-  for await (const batch of storedEntries(context.db, sql`seq > ${after ?? 0} AND ${historyCondition(filter)}`, limit))
+  for await (const batch of storedEntries(context.db, sql`seq > ${after ?? 0} AND ${condition}`, limit))
     return batch.map(entryRecord);
   return [];
 }

@@ -38,7 +38,7 @@ export async function completeSyncsMatchTheModel(step, model, site) {
     assert.equal(account.status, isBlocked ? "blocked" : "active", `the status of ${account.username} after a sync`);
   }
   const { identity, conflict, source } = step.after.tables;
-  const known = [...identity, ...conflict].map(({ person }) => entryIdOf(person.email));
+  const known = [...identity, ...conflict.map(({ person }) => person)].map(({ email }) => entryIdOf(email));
   for (const [id, { name, locked }] of listedPeople(directory))
     assert.ok(
       locked || source[0].deleting || known.includes(id),

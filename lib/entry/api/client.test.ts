@@ -86,7 +86,7 @@ test("every list is paged to its end, with `next` passed back as it is", async (
     ["listSources", {}, 3],
     ["listProfiles", {}, 3],
     ["listJobs", {}, await db.job.count()],
-    ["listJobItems", { id: sync.id }, await db.jobItem.count({ where: { jobId: sync.id } })],
+    ["listJobItems", { id: sync.id }, (await db.job.findUnique({ where: { id: sync.id } })).summary.items],
     ["listHistory", {}, await db.auditEntry.count()],
     ["listHistory", { order: "desc" }, await db.auditEntry.count()],
   ];

@@ -58,8 +58,9 @@ export async function* exportHistory(
   format: ExportFormat,
 ): AsyncGenerator<string> {
   await requireAccess(context, ["view-history"]);
+  const condition = await historyCondition(context.db, filter);
   async function* records() {
-    for await (const batch of storedEntries(context.db, historyCondition(filter))) yield batch.map(entryRecord);
+    for await (const batch of storedEntries(context.db, condition)) yield batch.map(entryRecord);
   }
   yield* recordsFile(format, KEYS, records());
 }

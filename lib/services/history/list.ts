@@ -6,12 +6,14 @@ import type { Page } from "@/lib/model/common/listing";
 import { type HistoryEntry, type HistoryFilter, type HistoryQuery, KIND_GROUPS } from "@/lib/model/history/history";
 import type { Context } from "@/lib/services/core/context";
 import { requireAccess } from "@/lib/services/core/permission";
+import { targetNamed } from "@/lib/store/history/names";
+import type { ReadDb } from "@/lib/store/postgres/client";
 import { pageOfKeys } from "@/lib/store/postgres/page-of-keys";
-import { allOf, containing, type Sql, sql } from "@/lib/store/postgres/sql";
+import { allOf, type Sql, sql } from "@/lib/store/postgres/sql";
 import { type JobView, jobView } from "../jobs/list";
 import { loadApprovals } from "./approvals";
 
-export function historyCondition(filter: HistoryFilter): Sql {
+export async function historyCondition(db: ReadDb, filter: HistoryFilter): Promise<Sql> {
   const { actor, target, role, source, job, kind, channel, outcome, from, to, q } = filter;
   const prefixes: readonly string[] = kind ? KIND_GROUPS[kind].prefixes : [];
   const kinds = ENTRY_KINDS.filter((each) => prefixes.some((prefix) => each.startsWith(prefix)));
@@ -26,7 +28,7 @@ export function historyCondition(filter: HistoryFilter): Sql {
     outcome && (outcome === "refused" ? sql`outcome = 'refused'` : sql`outcome = 'done'`),
     from && sql`at >= ${from}::timestamptz`,
     to && sql`at <= ${to}::timestamptz`,
-    q && sql`target_name ILIKE ${containing(q)}`,
+    q && (await targetNamed(db, q)),
   ]);
 }
 
@@ -46,10 +48,12 @@ export async function listHistory(context: Context, query: HistoryQuery): Promis
   const collapsed = collapsesJobs(query);
   // Whoever confirms a job need not be who started it, and a search by actor must find both.
   const jobEntries = query.actor ? sql`kind IN ('job.start', 'job.apply')` : sql`kind = 'job.start'`;
-  const condition = allOf([historyCondition(query), collapsed && sql`(job_id IS NULL OR ${jobEntries})`]);
+  const condition = allOf([await historyCondition(db, query), collapsed && sql`(job_id IS NULL OR ${jobEntries})`]);
   const page = await pageOfKeys(db, query, {
     key: sql`seq`,
     from: sql`audit_entry WHERE ${condition}`,
+    // The sum keeps PostgreSQL from walking the whole history in order, where a role's entries may all be far back.
+    orderBy: query.role ? [sql`seq + 0`] : undefined,
     descending: query.order !== "asc",
   });
   const seqs = page.rows.map(BigInt);

@@ -4,6 +4,7 @@ import type { JobRequests } from "@/lib/model/jobs/job";
 import type { Context } from "@/lib/services/core/context";
 import type { JobKind } from "@/lib/services/core/job-kind";
 import { recordEventIn, takeWriteLock } from "@/lib/services/core/transact";
+import { forgetNames, namesOnlyUpTo } from "@/lib/store/history/names";
 import { baselineDigest, grantStretches, lastPruning, type Pruning } from "@/lib/store/history/read";
 import { inTransaction } from "@/lib/store/postgres/client";
 import { isAmong, sql } from "@/lib/store/postgres/sql";
@@ -51,6 +52,7 @@ function pruneStep(context: Pick<Context, "db" | "keys" | "actor">, before: Date
         ended AS (DELETE FROM audit_baseline WHERE target_id IN (${touched}) AND NOT ${isAmong(sql`seq`, sql`SELECT seq FROM kept`)})
       INSERT INTO audit_baseline (seq, at, actor_name, target_id, target_name, role_id, role_name, after, reason)
       SELECT seq, held_since, actor_name, target_id, target_name, role_id, role_name, after, reason FROM kept WHERE seq > ${start}`;
+    const unused = await namesOnlyUpTo(db, last.seq);
     await db.$executeRaw`SELECT set_config('roleward.retention', 'on', true)`;
     const pruned = await db.$executeRaw`DELETE FROM audit_entry WHERE seq <= ${last.seq}`;
 
@@ -68,6 +70,7 @@ function pruneStep(context: Pick<Context, "db" | "keys" | "actor">, before: Date
       reason: "Retention is on.",
     } as const;
     await takeWriteLock(db);
+    await forgetNames(db, unused);
     await recordEventIn(db, context, { change }, {});
     return pruned;
   });

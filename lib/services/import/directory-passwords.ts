@@ -40,8 +40,9 @@ export async function keepForDirectories(
 
 export const forgetPasswords = (db: Db, jobId: string) => db.jobAttachment.deleteMany({ where: { jobId, name: KEPT } });
 
-async function appliedWithPassword(db: Db, { id, cursor }: Pick<Job, "id" | "cursor">) {
-  return (await itemsOfKind(db, id, "directory.password")).filter(({ position }) => position <= cursor);
+async function appliedWithPassword(db: Db, { id, cursor }: Pick<Job, "id" | "cursor">, parts: { hidden: boolean }) {
+  const items = await itemsOfKind(db, id, "directory.password", parts);
+  return items.filter(({ position }) => position <= cursor);
 }
 
 const passwordWrites = (items: readonly StoredItem[]) =>
@@ -64,7 +65,7 @@ export async function forgetUnusedPasswords({ db }: Dependencies): Promise<void>
   for (const { job } of unused) {
     if ((await forgetPasswords(db, job.id)).count === 0) continue;
     const sources = await db.source.findMany({ select: { id: true } });
-    for (const write of passwordWrites(await appliedWithPassword(db, job))) {
+    for (const write of passwordWrites(await appliedWithPassword(db, job, { hidden: false }))) {
       if (sources.some(({ id }) => id === write.source.id))
         await addAccountNotice(db, "directory.password", { target: write.target, source: write.source }, STOPPED);
     }
@@ -77,7 +78,7 @@ export async function sendImportedPasswords(context: Context, job: Job, lease: L
   const { db, keys } = context;
   const sealed = await readAttachment(db, job.id, KEPT);
   const passwords: ByLine<string> = JSON.parse((sealed && unseal(keys.storage, KEPT, sealed)) ?? "{}");
-  const items = await appliedWithPassword(db, job);
+  const items = await appliedWithPassword(db, job, { hidden: true });
   const failures: JobFailure[] = [];
 
   const site = await loadSite(db);

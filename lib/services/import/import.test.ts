@@ -114,9 +114,11 @@ test("passwords are never stored or shown in the clear, and the same one again i
   const file = "username,email,password\nana,,tulip-lantern-9\nben,tulip-lantern-9\ncai,,x,tulip-lantern-9";
   const everythingStored = async () => {
     const attachments = (await site.db.jobAttachment.findMany()).map((row) => gunzipSync(row.content).toString());
+    const chunks = await site.db
+      .$queryRaw`SELECT changes AS bytes FROM job_chunk UNION ALL SELECT parts FROM job_chunk_hidden`;
     const tables = await site.db
-      .$queryRaw`SELECT t::text FROM job t UNION ALL SELECT t::text FROM job_item t UNION ALL SELECT t::text FROM audit_entry t`;
-    return JSON.stringify([attachments, tables]);
+      .$queryRaw`SELECT t::text FROM job t UNION ALL SELECT t::text FROM job_chunk t UNION ALL SELECT t::text FROM audit_entry t`;
+    return JSON.stringify([attachments, chunks.map(({ bytes }) => gunzipSync(bytes).toString()), tables]);
   };
   const { columns } = await inspectFile(site.root, Buffer.from("username,password\nana,tulip-lantern-9"));
   expect(columns.map((column) => column.samples)).toEqual([["ana"], null]);

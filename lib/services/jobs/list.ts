@@ -1,8 +1,8 @@
 import type { z } from "zod";
 import { actorId, type Channel } from "@/lib/model/access/actor";
-import { type Change, type ShownChange, show } from "@/lib/model/changes/change";
+import { type ShownChange, show } from "@/lib/model/changes/change";
 import { found } from "@/lib/model/common/errors";
-import { type Page, paged } from "@/lib/model/common/listing";
+import { type Page, paged, pageOfList } from "@/lib/model/common/listing";
 import {
   type ItemOutcome,
   type itemQuerySchema,
@@ -21,11 +21,17 @@ import { withDefinition } from "@/lib/services/core/job-kind";
 import { awaitsApproval } from "@/lib/services/core/jobs/transitions";
 import { loadPerson, requireAccess } from "@/lib/services/core/permission";
 import { loadSite } from "@/lib/services/core/site";
-import { unpackItems } from "@/lib/store/jobs/items";
+import {
+  type Failure,
+  failedItems,
+  findItems,
+  loadItems,
+  positionsBetween,
+  type StoredItem,
+} from "@/lib/store/jobs/items";
 import { asJob, loadJob } from "@/lib/store/jobs/job";
 import type { Prisma } from "@/lib/store/postgres/client";
-import { pageOfKeys } from "@/lib/store/postgres/page-of-keys";
-import { allOf, containing, literally, sql } from "@/lib/store/postgres/sql";
+import { literally } from "@/lib/store/postgres/sql";
 
 export interface JobView {
   id: string;
@@ -115,10 +121,8 @@ export interface ItemView {
   changes: ShownChange[];
 }
 
-type ItemRow<Changes = unknown> = Omit<ItemView, "outcome" | "changes"> & { outcome: string; changes: Changes };
-
-export function itemView({ position, label, outcome, cause, changes }: ItemRow<Change[]>, cursor: number): ItemView {
-  const shown = outcome === "planned" && position <= cursor ? "applied" : (outcome as ItemOutcome);
+export function itemView({ position, label, outcome, cause, changes }: StoredItem, cursor: number): ItemView {
+  const shown = outcome === "planned" && position <= cursor ? "applied" : outcome;
   return { position, label, outcome: shown, cause, changes: changes.map(show) };
 }
 
@@ -130,47 +134,18 @@ export async function listJobItems(
   await requireAccess(context, ["view-console"]);
   const { db } = context;
   const job = await loadJob(db, id);
-  const condition = allOf([
-    sql`job_id = ${id}::uuid`,
-    query.q && sql`label ILIKE ${containing(query.q)}`,
-    query.show && (query.show === "problems" ? sql`outcome <> 'planned'` : sql`${query.show} = ANY(tags)`),
-  ]);
   const page =
     query.q || query.show
-      ? await pageOfKeys(db, query, {
-          key: sql`position`,
-          from: sql`job_item WHERE ${condition}`,
-        })
-      : // Positions run from 1 without gaps.
-        await paged(query, job.summary.items, ({ skip, take }) =>
-          Array.from({ length: take }, (_, at) => skip + at + 1),
-        );
-  const rows = await db.$queryRaw<ItemRow[]>`
-    SELECT position, label, outcome, cause, changes FROM job_item
-    WHERE job_id = ${id}::uuid AND position = ANY(${page.rows.map(Number)}::int[]) ORDER BY position`;
-  return { ...page, rows: (await unpackItems(db, id, rows)).map((row) => itemView(row, job.cursor)) };
+      ? await pageOfList(query, await findItems(db, id, query))
+      : await paged(query, job.summary.items, ({ skip, take }) => positionsBetween(skip, skip + take));
+  return { ...page, rows: (await loadItems(db, id, page.rows)).map((item) => itemView(item, job.cursor)) };
 }
 
-export interface Failure {
-  label: string;
-  outcome: ItemOutcome;
-  cause: string;
-}
+export type { Failure };
 
 /** Every item that was refused or skipped, a batch at a time. */
 export async function* streamFailures(context: Context, jobId: string): AsyncGenerator<Failure[]> {
   await requireAccess(context, ["view-console"]);
   await loadJob(context.db, jobId);
-  for (let after = 0; ; ) {
-    const rows = await context.db.jobItem.findMany({
-      where: { jobId, position: { gt: after }, outcome: { not: "planned" } },
-      select: { position: true, label: true, outcome: true, cause: true },
-      orderBy: { position: "asc" },
-      take: 2000,
-    });
-    const last = rows.at(-1);
-    if (!last) return;
-    after = last.position;
-    yield rows.map(({ label, outcome, cause }) => ({ label, outcome: outcome as ItemOutcome, cause: cause ?? "" }));
-  }
+  yield* failedItems(context.db, jobId);
 }

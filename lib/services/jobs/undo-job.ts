@@ -5,7 +5,7 @@ import { reverseChangeSet } from "@/lib/rules/undo/plan-undo";
 import type { JobKind } from "@/lib/services/core/job-kind";
 import { sourceAuthority } from "@/lib/services/core/look-up";
 import { loadPerson } from "@/lib/services/core/permission";
-import { itemFetcher } from "@/lib/store/jobs/items";
+import { loadItems, positionsBetween } from "@/lib/store/jobs/items";
 import { loadJob } from "@/lib/store/jobs/job";
 import { loadAccountsById } from "@/lib/store/load/accounts";
 import type { ReadDb } from "@/lib/store/postgres/client";
@@ -27,13 +27,10 @@ export const undoJob: JobKind<UndoRequest> = {
     const person = sourceId ? undefined : await loadPerson(context, site);
     // The cursor, not the length of the plan: a cancelled job applied only part of it.
     const { cursor } = await loadJob(db, jobId);
-    const fetchItems = await itemFetcher(context, jobId);
     for (let end = cursor; end > 0; end -= BATCH) {
       report({ phase: "Planning", done: cursor - end, total: cursor });
-      const decode = await fetchItems(end - BATCH, end);
-      const applied = decode()
-        .filter((item) => item.outcome === "planned")
-        .reverse();
+      const items = await loadItems(db, jobId, positionsBetween(end - BATCH, end));
+      const applied = items.filter((item) => item.outcome === "planned").reverse();
       const changes = applied.flatMap((item) => item.changes);
       const targetsOf = (wanted: ChangeKind) =>
         changes.filter(({ kind }) => kind === wanted).map(({ target }) => target.id);

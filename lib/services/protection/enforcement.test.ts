@@ -5,6 +5,7 @@ import { PROTECTION_NOUNS } from "@/lib/model/access/protections";
 import { accountRef } from "@/lib/model/state/account";
 import type { Context } from "@/lib/services/core/context";
 import { transact } from "@/lib/services/core/transact";
+import { listJobItems } from "../jobs/list";
 import { cancelAccount, grantRole, revokeRole, unlinkIdentity } from "../users/edit";
 import { makePasswordLink } from "../users/password-link";
 
@@ -55,7 +56,8 @@ const bulk =
   (operation) =>
   async ({ id }) => {
     const job = await site.run("bulk", { selection: { ids: [id] }, operation: operation() }, {}, omar);
-    const refused = await site.db.jobItem.findFirst({ where: { jobId: job.id, outcome: "refused" } });
+    const { rows } = await listJobItems(site.root, job.id, { q: "", page: 1 });
+    const refused = rows.find(({ outcome }) => outcome === "refused");
     if (refused) throw new Error(refused.cause);
   };
 

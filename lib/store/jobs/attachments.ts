@@ -5,9 +5,11 @@ import type { Db, ReadDb } from "@/lib/store/postgres/client";
 export const pack = async (text: string): Promise<Uint8Array<ArrayBuffer>> =>
   new Uint8Array(await promisify(gzip)(text, { level: 1 }));
 
+export const unpack = async (bytes: Uint8Array): Promise<string> => (await promisify(gunzip)(bytes)).toString("utf8");
+
 export async function readAttachment(db: ReadDb, jobId: string, name: string): Promise<string | null> {
   const row = await db.jobAttachment.findUnique({ where: { jobId_name: { jobId, name } } });
-  return row && (await promisify(gunzip)(row.content)).toString("utf8");
+  return row && unpack(row.content);
 }
 
 /** Null removes it. */

@@ -1,69 +1,12 @@
-import type { Change, ChangeKind } from "@/lib/model/changes/change";
-import type { Db, ReadDb, Reader } from "@/lib/store/postgres/client";
-import { CopyRows, copyInto, copyRows } from "@/lib/store/postgres/copy";
-import { recordset, toJson } from "@/lib/store/postgres/sql";
-import { ChangePacker, type PackedChanges, type Pattern, unpackChanges } from "./packed-changes";
+import type { ChangeKind } from "@/lib/model/changes/change";
+import { batchesOf } from "@/lib/model/common/batches";
+import type { ItemOutcome } from "@/lib/model/jobs/job";
+import { type Db, Prisma, type ReadDb } from "@/lib/store/postgres/client";
+import { containing, sql, toJson } from "@/lib/store/postgres/sql";
+import { byChunk, type Chunk, type ChunkParts, indexOf, itemAt, loadChunks, type StoredItem, startOf } from "./chunks";
+import type { Pattern } from "./packed-changes";
 
-export interface StoredItem {
-  position: number;
-  label: string;
-  outcome: string;
-  cause: string | null;
-  changes: Change[];
-}
-
-export interface ItemRow extends StoredItem {
-  /** Change kinds and role ids, for filtering. */
-  tags: string[];
-}
-
-/** Stores one job's items, batch after batch. */
-export class ItemWriter {
-  /** How many rows have yet to be taken. */
-  waiting = 0;
-  private rows = new CopyRows();
-  private readonly packer = new ChangePacker();
-
-  constructor(private readonly jobId: string) {}
-
-  /** An earlier attempt may have left part of a plan. */
-  async clear(db: Db): Promise<void> {
-    await db.jobItem.deleteMany({ where: { jobId: this.jobId } });
-    await db.jobPattern.deleteMany({ where: { jobId: this.jobId } });
-  }
-
-  /** They wait as bytes, which cost the garbage collector nothing. */
-  add(rows: readonly ItemRow[]): void {
-    for (const { position, label, outcome, cause, tags, changes } of rows) {
-      this.rows.addCells([
-        this.jobId,
-        String(position),
-        label,
-        outcome,
-        cause,
-        `{${tags.join(",")}}`,
-        toJson(this.packer.pack(changes)),
-      ]);
-    }
-    this.waiting += rows.length;
-  }
-
-  /** Gives the function that stores the rows added so far. */
-  takeWaiting(): (db: Db) => Promise<void> {
-    const { jobId, rows } = this;
-    const patterns = this.packer.takeNewPatterns();
-    this.rows = new CopyRows();
-    this.waiting = 0;
-    return async (db) => {
-      await copyInto(db, "job_pattern (job_id, number, change)", patterns, ({ number, change }) => [
-        jobId,
-        String(number),
-        toJson(change),
-      ]);
-      await copyRows(db, "job_item (job_id, position, label, outcome, cause, tags, changes)", rows);
-    };
-  }
-}
+export type { StoredItem };
 
 async function loadPatterns(db: ReadDb, jobId: string): Promise<Pattern[]> {
   const [row] = await db.$queryRaw<{ patterns: string | null }[]>`
@@ -71,43 +14,91 @@ async function loadPatterns(db: ReadDb, jobId: string): Promise<Pattern[]> {
   return JSON.parse(row?.patterns ?? "[]");
 }
 
-/** Rows of `job_item`, with their changes as they were planned. */
-export async function unpackItems<Row extends { changes: unknown }>(
-  db: Db,
-  jobId: string,
-  rows: readonly Row[],
-): Promise<(Omit<Row, "changes"> & { changes: Change[] })[]> {
-  const patterns = rows.length > 0 ? await loadPatterns(db, jobId) : [];
-  return rows.map((row) => ({ ...row, changes: unpackChanges(row.changes as PackedChanges, patterns) }));
+export function positionsBetween(after: number, upTo: number): number[] {
+  const first = Math.max(after, 0) + 1;
+  return Array.from({ length: upTo - first + 1 }, (_, index) => first + index);
+}
+
+const startsOf = (positions: readonly number[]): number[] => [...new Set(positions.map(startOf))];
+
+/** Positions past the job's last item are left out. */
+const itemsAt = (chunks: Map<number, Chunk>, positions: readonly number[], patterns: Pattern[]): StoredItem[] =>
+  positions.flatMap((position) => {
+    const chunk = chunks.get(startOf(position));
+    return chunk && indexOf(position) < chunk.labels.length ? itemAt(chunk, position, patterns) : [];
+  });
+
+/** Items to show or to undo. Their changes have no hidden parts, unless those are asked for. */
+export async function loadItems(db: ReadDb, jobId: string, positions: readonly number[], parts: ChunkParts = {}) {
+  return itemsAt(await loadChunks(db, jobId, startsOf(positions), parts), positions, await loadPatterns(db, jobId));
 }
 
 /**
- * Gives the function that fetches a planned job's items by position. That in turn gives the function that decodes
- * them, so that the caller can choose a moment when it would be waiting anyway.
+ * Gives the function that fetches a running job's items, whole, by position. That in turn gives the function that
+ * decodes them, so that the caller can choose a moment when it would be waiting anyway.
  */
-export async function itemFetcher({ db, pool }: Reader, jobId: string) {
+export async function itemFetcher({ db }: { db: ReadDb }, jobId: string) {
   const patterns = await loadPatterns(db, jobId);
+  // A fetch often begins in the chunk where the one before it ended.
+  let previous = new Map<number, Chunk>();
   return async (after: number, upTo: number): Promise<() => StoredItem[]> => {
-    const { rows } = await pool.query<Omit<StoredItem, "changes"> & { packed: string }>(
-      `SELECT position, label, outcome, cause, changes::text AS packed FROM job_item
-      WHERE job_id = $1 AND position > $2 AND position <= $3 ORDER BY position`,
-      [jobId, after, upTo],
-    );
-    return () =>
-      rows.map(({ position, label, outcome, cause, packed }) => ({
-        position,
-        label,
-        outcome,
-        cause,
-        changes: unpackChanges(JSON.parse(packed), patterns),
-      }));
+    const positions = positionsBetween(after, upTo);
+    const starts = startsOf(positions);
+    const missing = starts.filter((start) => !previous.has(start));
+    const kept = [...previous].filter(([start]) => starts.includes(start));
+    const chunks = new Map([...kept, ...(await loadChunks(db, jobId, missing, { hidden: true }))]);
+    previous = chunks;
+    return () => itemsAt(chunks, positions, patterns);
   };
 }
 
+export interface ItemFilter {
+  /** Part of the label. */
+  q?: string | undefined;
+  /** A change kind, `kind:roleId`, or `problems`. */
+  show?: string | undefined;
+}
+
+/** The positions of the items that match, in order. At least one condition must be given. No chunk is decoded. */
+export async function findItems(db: ReadDb, jobId: string, { q, show }: ItemFilter): Promise<number[]> {
+  const matches = [
+    q && sql`SELECT n::int - 1 FROM unnest(labels) WITH ORDINALITY AS l (label, n) WHERE label ILIKE ${containing(q)}`,
+    show === "problems"
+      ? sql`SELECT jsonb_object_keys(problems)::int`
+      : show && sql`SELECT json_array_elements_text(tags -> ${show}::text)::int`,
+  ].filter(Boolean);
+  const [row] = await db.$queryRaw<{ positions: string }[]>`
+    SELECT to_json(ARRAY(
+      SELECT DISTINCT start + index + 1 FROM job_chunk, LATERAL (${Prisma.join(matches, " INTERSECT ")}) AS m (index)
+      WHERE job_id = ${jobId}::uuid ORDER BY 1))::text AS positions`;
+  return JSON.parse(row?.positions ?? "[]");
+}
+
 /** The planned items that make a change of this kind. */
-export async function itemsOfKind(db: Db, jobId: string, kind: ChangeKind): Promise<StoredItem[]> {
-  const where = { jobId, outcome: "planned", tags: { has: kind } };
-  return unpackItems(db, jobId, await db.jobItem.findMany({ where, orderBy: { position: "asc" } }));
+export async function itemsOfKind(db: ReadDb, jobId: string, kind: ChangeKind, parts: ChunkParts = {}) {
+  const items = await loadItems(db, jobId, await findItems(db, jobId, { show: kind }), parts);
+  return items.filter(({ outcome }) => outcome === "planned");
+}
+
+export interface Failure {
+  label: string;
+  outcome: ItemOutcome;
+  cause: string;
+}
+
+const CHUNKS_A_BATCH = 4;
+
+/** Every item that was refused or skipped, in order, a batch at a time. */
+export async function* failedItems(db: ReadDb, jobId: string): AsyncGenerator<Failure[]> {
+  const starts = await db.$queryRaw<{ start: number }[]>`
+    SELECT start FROM job_chunk WHERE job_id = ${jobId}::uuid AND problems <> '{}' ORDER BY start`;
+  for (const batch of batchesOf(starts, CHUNKS_A_BATCH)) {
+    yield await db.$queryRaw<Failure[]>`
+      SELECT label, value ->> 'outcome' AS outcome, coalesce(value ->> 'cause', '') AS cause
+      FROM job_chunk, LATERAL (
+        SELECT * FROM jsonb_each(problems) JOIN unnest(labels) WITH ORDINALITY AS l (label, n) ON n = key::int + 1) p
+      WHERE job_id = ${jobId}::uuid AND start = ANY(${batch.map(({ start }) => start)}::int[]) ORDER BY start, n`;
+  }
 }
 
 export async function markSkipped(
@@ -115,8 +106,10 @@ export async function markSkipped(
   jobId: string,
   skipped: readonly { position: number; cause: string }[],
 ): Promise<void> {
-  if (skipped.length === 0) return;
-  await db.$executeRaw`
-    UPDATE job_item i SET outcome = 'skipped', cause = r.cause FROM ${recordset(skipped, "position int, cause text")}
-    WHERE i.job_id = ${jobId}::uuid AND i.position = r.position`;
+  for (const [start, items] of byChunk(skipped)) {
+    const problems = items.map(({ position, cause }) => [indexOf(position), { outcome: "skipped", cause }]);
+    await db.$executeRaw`
+      UPDATE job_chunk SET problems = problems || ${toJson(Object.fromEntries(problems))}::jsonb
+      WHERE job_id = ${jobId}::uuid AND start = ${start}`;
+  }
 }

@@ -45,6 +45,7 @@ export class ChangePacker {
   private numberOf(change: Change): number | undefined {
     if (change.kind !== "grant.add" && change.kind !== "grant.update" && change.kind !== "grant.remove")
       return undefined;
+    if ("hidden" in change) return undefined;
     const numbers = this.numbersByRole.get(change.role.id) ?? [];
     const known = numbers.find((number) => same(change, this.patterns[number], "target"));
     if (
@@ -58,8 +59,8 @@ export class ChangePacker {
   }
 }
 
-/** JSON leaves out what is undefined. */
-const patternOf = (change: Change): Pattern & { target: undefined } => ({ ...change, target: undefined });
+/** JSON leaves out what is undefined. The hidden part is stored apart. */
+const patternOf = (change: Change) => ({ ...change, target: undefined, hidden: undefined });
 
 export function unpackChanges(packed: PackedChanges, patterns: readonly Pattern[]): Change[] {
   const changes: Change[] = [];

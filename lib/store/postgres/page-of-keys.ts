@@ -32,21 +32,13 @@ export async function pageOfKeys(db: ReadDb, query: Pick<ListQuery, "page">, lis
   const first = query.page * PAGE_SIZE <= FEW ? await keysAt(0, FEW + 1) : undefined;
   if (first && first.length <= FEW) return pageOfList(query, first);
 
-  const total = await countAll(db, list, first);
+  const total = await (list.count?.() ?? countRows(db, list.from));
   return paged(query, total, ({ skip, take }) => {
     if (first) return first.slice(skip, skip + take);
     if (skip <= total / 2) return keysAt(skip, take);
     // Read from the far end, so that the last page is as quick as the first.
     return keysAt(Math.max(0, total - skip - take), Math.min(take, total - skip), true);
   });
-}
-
-async function countAll(db: ReadDb, { key, from, orderBy, descending, count }: LongList, first: string[] = []) {
-  if (count) return count();
-  if (orderBy || first.length === 0) return countRows(db, from);
-  // Only the rows after those already fetched need counting.
-  const beyond = sql`${key} ${descending ? sql`<` : sql`>`} ${first.at(-1)}::bigint`;
-  return first.length + (await countRows(db, sql`${from} AND ${beyond}`));
 }
 
 export async function countRows(db: ReadDb, from: Sql): Promise<number> {

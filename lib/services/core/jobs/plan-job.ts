@@ -4,7 +4,8 @@ import type { JobSummary } from "@/lib/model/jobs/job";
 import type { Site } from "@/lib/model/state/site";
 import type { Snapshot } from "@/lib/model/state/snapshot";
 import { writeAttachment } from "@/lib/store/jobs/attachments";
-import { ItemWriter } from "@/lib/store/jobs/items";
+import { ItemWriter } from "@/lib/store/jobs/item-writer";
+import { failedItems } from "@/lib/store/jobs/items";
 import type { Lease } from "@/lib/store/jobs/lease";
 import { inTransaction } from "@/lib/store/postgres/client";
 import { type Context, readOnly } from "../context";
@@ -15,7 +16,6 @@ import { planDeletion } from "./deletion";
 import { Preview } from "./preview";
 
 const WARNING_LIMIT = 200;
-const ITEMS_PER_INSERT = 2000;
 
 /** Readies a job's plan, on connections that cannot write. Nothing is worked out until `batches` is read. */
 export async function openPlan(context: Context, job: RunnableJob, lease: Lease) {
@@ -69,11 +69,11 @@ export async function planJob(
   // While one batch is being worked out, the database loads the facts for the one before, and stores earlier ones.
   let loaded: { items: ChangeSet[]; snapshot: Promise<Snapshot> } | undefined;
   let storing = Promise.resolve();
-  async function settle(storeFrom: number): Promise<void> {
+  async function settle(isLast: boolean): Promise<void> {
     const rows = loaded ? preview.add(loaded.items, await loaded.snapshot) : [];
     writer.add(rows);
-    if (writer.waiting < storeFrom) return;
-    const store = writer.takeWaiting();
+    const store = writer.takeWaiting(isLast);
+    if (!store) return;
     await storing;
     storing = inTransaction(context.db, async (db) => {
       await store(db);
@@ -84,13 +84,13 @@ export async function planJob(
   try {
     for await (const batch of batches) {
       const items = batch.filter((item) => (item.changes.length > 0 || item.refused) && wanted(item));
-      await settle(ITEMS_PER_INSERT);
+      await settle(false);
       loaded = items.length > 0 ? { items, snapshot: preview.load(items) } : undefined;
       loaded?.snapshot.catch(() => {});
       // Planning can run long without waiting for anything, and the heartbeat and those queries need their turn.
       await setImmediate();
     }
-    await settle(1);
+    await settle(true);
   } finally {
     await storing;
   }
@@ -99,6 +99,7 @@ export async function planJob(
 
 async function labelsToRetry({ db }: Context, job: RunnableJob): Promise<Set<string> | null> {
   if (!job.retryOf) return null;
-  const where = { jobId: job.retryOf, outcome: { not: "planned" } };
-  return new Set((await db.jobItem.findMany({ where, select: { label: true } })).map((item) => item.label));
+  const labels = new Set<string>();
+  for await (const failures of failedItems(db, job.retryOf)) for (const { label } of failures) labels.add(label);
+  return labels;
 }

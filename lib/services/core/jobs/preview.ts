@@ -5,7 +5,7 @@ import { copyOfSite, type Site } from "@/lib/model/state/site";
 import type { Snapshot } from "@/lib/model/state/snapshot";
 import { tallyRemovals } from "@/lib/rules/guard";
 import { acceptedChanges, type Judged, judge } from "@/lib/rules/judge/judge";
-import type { ItemRow } from "@/lib/store/jobs/items";
+import type { StoredItem } from "@/lib/store/jobs/items";
 import { loadSnapshot } from "@/lib/store/load/snapshot";
 import type { ReadDb } from "@/lib/store/postgres/client";
 import { throwFirstRefusal } from "../transaction";
@@ -33,7 +33,7 @@ export class Preview {
   }
 
   /** `snapshot` is what `load` gave for these items. */
-  add(items: readonly ChangeSet[], snapshot: Snapshot): ItemRow[] {
+  add(items: readonly ChangeSet[], snapshot: Snapshot): StoredItem[] {
     for (const names of ["usernames", "emails"] as const) {
       for (const [key, holder] of snapshot[names]) if (!this[names].has(key)) this[names].set(key, holder);
       snapshot[names] = this[names];
@@ -46,7 +46,7 @@ export class Preview {
     if (this.isDeletion) throwFirstRefusal(judged);
     tallyRemovals(this.summary.removals, judged, snapshot);
     for (const change of acceptedChanges(judged)) this.count(change);
-    const rows: ItemRow[] = [];
+    const rows: StoredItem[] = [];
     for (const item of judged) this.addRows(item, rows);
     return rows;
   }
@@ -68,25 +68,13 @@ export class Preview {
     this.dependantsGone.set(id, (this.dependantsGone.get(id) ?? 0) + 1);
   }
 
-  private addRows({ label, accepted, refused }: Judged, rows: ItemRow[]): void {
+  private addRows({ label, accepted, refused }: Judged, rows: StoredItem[]): void {
     const add = (outcome: ItemOutcome, changes: Change[], cause: string | null) => {
-      const tags = outcome === "planned" ? tagsOf(changes) : [];
-      rows.push({ position: ++this.summary.items, label, outcome, cause, tags, changes });
+      rows.push({ position: ++this.summary.items, label, outcome, cause, changes });
     };
     const changes = accepted.map((each) => each.change);
     if (changes.length > 0) add("planned", changes, null);
     for (const { changes, refusal } of refused) add("refused", changes, refusal.reason);
     this.summary.refused += refused.length;
   }
-}
-
-/** A role's tag may come twice, which does no harm. */
-export function tagsOf(changes: readonly Change[]): string[] {
-  const kinds: string[] = [];
-  const roles: string[] = [];
-  for (const change of changes) {
-    if (!kinds.includes(change.kind)) kinds.push(change.kind);
-    if ("role" in change) roles.push(`${change.kind}:${change.role.id}`);
-  }
-  return kinds.concat(roles);
 }

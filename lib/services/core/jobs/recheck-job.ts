@@ -1,24 +1,23 @@
 import { setImmediate } from "node:timers/promises";
 import type { Change } from "@/lib/model/changes/change";
-import { batchesOf } from "@/lib/model/common/batches";
 import { Problem } from "@/lib/model/common/errors";
 import { addHolds, type JobSummary } from "@/lib/model/jobs/job";
 import { isPrivileged } from "@/lib/model/site/role";
 import { profilesOf } from "@/lib/model/state/site";
 import { removesAnything } from "@/lib/rules/guard";
+import { putItems } from "@/lib/store/jobs/item-writer";
 import { itemFetcher, type StoredItem } from "@/lib/store/jobs/items";
 import type { Job } from "@/lib/store/jobs/job";
 import type { Lease } from "@/lib/store/jobs/lease";
-import { type Db, inTransaction } from "@/lib/store/postgres/client";
-import { jsonValue, recordset } from "@/lib/store/postgres/sql";
+import { inTransaction } from "@/lib/store/postgres/client";
+import { jsonValue } from "@/lib/store/postgres/sql";
 import type { Context } from "../context";
 import type { RunnableJob } from "../job-kind";
 import { loadSite } from "../site";
-import { takeWriteLock } from "../transact";
+import { withWriteLock } from "../transact";
 import { checkBasis } from "./apply-job";
 import { PlanComparison } from "./plan-comparison";
 import { openPlan } from "./plan-job";
-import { tagsOf } from "./preview";
 import { guardHoldsFor, recordJobEvent } from "./transitions";
 
 const BATCH = 1000;
@@ -76,16 +75,21 @@ export async function recheckJob(context: Context, job: RunnableJob, lease: Leas
 
   const fresh = preview.summary;
   addHolds(fresh, await guardHoldsFor(context.db, job, fresh, site));
-  const isHeld = hasNewHold(fresh, job.summary);
+  // This can take long, so it has no write lock. If the process dies before the hold below, the plan is checked again.
   await inTransaction(context.db, async (db) => {
-    await storeEdits(db, job.id, edited);
-    await takeWriteLock(db);
-    const next: JobSummary = isHeld ? { ...summary, holds: fresh.holds, holdCodes: fresh.holdCodes } : summary;
-    const held = isHeld && ({ state: "held", released: false, lease: null } as const);
-    await lease.write(db, { summary: jsonValue(next), ...held });
-    if (isHeld) await recordJobEvent(db, context, job, "job.hold", { reason: next.holds.join(" ") });
-    Object.assign(job, { summary: next }, held);
+    await lease.write(db, { summary: jsonValue(summary) });
+    await putItems(db, job.id, edited);
   });
+  job.summary = summary;
+  if (!hasNewHold(fresh, summary)) return;
+
+  const next: JobSummary = { ...summary, holds: fresh.holds, holdCodes: fresh.holdCodes };
+  const held = { state: "held", released: false, lease: null } as const;
+  await withWriteLock(context, async (db) => {
+    await lease.write(db, { summary: jsonValue(next), ...held });
+    await recordJobEvent(db, context, job, "job.hold", { reason: next.holds.join(" ") });
+  });
+  Object.assign(job, { summary: next }, held);
 }
 
 /** A run that was held before holds had codes can be compared only by their words. */
@@ -99,16 +103,5 @@ async function* storedItems(context: Context, { id, summary }: Job, lease: Lease
   for (let done = 0; done < summary.items; done += BATCH) {
     lease.report({ phase: "Checking the preview", done, total: summary.items });
     yield (await fetchItems(done, done + BATCH))();
-  }
-}
-
-async function storeEdits(db: Db, jobId: string, items: readonly StoredItem[]): Promise<void> {
-  for (const batch of batchesOf(items, BATCH)) {
-    const rows = batch.map((item) => ({ ...item, tags: item.outcome === "planned" ? tagsOf(item.changes) : [] }));
-    await db.$executeRaw`
-      INSERT INTO job_item (job_id, position, label, outcome, cause, tags, changes)
-      SELECT ${jobId}::uuid, * FROM ${recordset(rows, "position int, label text, outcome text, cause text, tags text[], changes json")}
-      ON CONFLICT (job_id, position) DO UPDATE
-      SET outcome = excluded.outcome, cause = excluded.cause, tags = excluded.tags, changes = excluded.changes`;
   }
 }
