@@ -30,7 +30,7 @@ nsslapd-pluginenabled: on
 `;
 
 /** `dscreate` would install into the system's folders, so the instance is made from the package's own template. */
-async function configure(folder: string, port: number, contentSync: boolean): Promise<void> {
+async function configure(folder: string, port: number, { contentSync = false, logsIds = true }): Promise<void> {
   const [architecture] = readdirSync(`${root}/usr/lib`).filter((name) => name.includes("-linux-"));
   const values = {
     ...{ fqdn: "localhost", ds_port: port, ds_user: userInfo().username, ds_suffix: SUFFIX, db_lib: "bdb" },
@@ -45,7 +45,7 @@ async function configure(folder: string, port: number, contentSync: boolean): Pr
       /^(cn: (Retro Changelog Plugin|Content Synchronization)\n(?:.+\n)*?nsslapd-pluginenabled: )off/gm,
       (all, head) => (contentSync ? `${head}on` : all),
     )
-    .replace("cn: Retro Changelog Plugin\n", "$&nsslapd-attribute: nsuniqueid:targetUniqueId\n")
+    .replace("cn: Retro Changelog Plugin\n", logsIds ? "$&nsslapd-attribute: nsuniqueid:targetUniqueId\n" : "$&")
     .replace("nsslapd-port:", "nsslapd-listenhost: 127.0.0.1\nnsslapd-threadnumber: 4\nnsslapd-port:");
   await mkdir(`${folder}/db`);
   await cp(`${root}/usr/share/dirsrv/schema`, `${folder}/schema`, { recursive: true });
@@ -54,10 +54,10 @@ async function configure(folder: string, port: number, contentSync: boolean): Pr
 }
 
 /** Debian's 389 Directory Server on loopback, unpacked and not installed, with an empty ou=people and ou=groups. */
-export async function startTest389({ contentSync = false } = {}) {
+export async function startTest389(options = {}) {
   await unpackDebianPackages(root, ["389-ds-base"]);
   const [folder, port] = [await scratchFolder("389"), await findFreePort()];
-  await configure(folder, port, contentSync);
+  await configure(folder, port, options);
   const libraries = libraryPathUnder(root)
     .split(":")
     .flatMap((each) => [each, `${each}/dirsrv`, `${each}/dirsrv/plugins`]);

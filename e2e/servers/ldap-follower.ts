@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import type { Client } from "ldapts";
 import { onTestFinished } from "vitest";
 import type { ChangedEntry, StoredDirectory } from "@/lib/connectors/change-feed";
-import { type FeedOptions, openFeed } from "@/lib/connectors/ldap/follow/open-feed";
+import { openFeed } from "@/lib/connectors/ldap/follow/open-feed";
 import type { LdapTarget } from "@/lib/connectors/ldap/protocol/connect";
 import { readWhole } from "./ldap-target";
 
@@ -16,9 +16,9 @@ export async function addMarker(admin: Client, top: string): Promise<string> {
 }
 
 /** Opens a feed and reads everything, as the worker does, but keeps what it learns in memory. */
-export async function startFollower(target: LdapTarget, mark: () => Promise<string>, options?: Partial<FeedOptions>) {
+export async function startFollower(target: LdapTarget, mark: () => Promise<string>) {
   const open = async (cursor: string | null) => {
-    const opened = await openFeed(target, cursor, { ...FEED_OPTIONS, ...options });
+    const opened = await openFeed(target, cursor, FEED_OPTIONS);
     onTestFinished(opened.close);
     return opened;
   };

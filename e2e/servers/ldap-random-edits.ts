@@ -102,9 +102,9 @@ async function arrange(admin: Client, top: string, kind: string) {
   return async ({ kind, unit, flag, ...picked }) => {
     const [person, group, other] = [people[picked.person], groups[picked.group], groups[picked.other]];
     const edits = {
-      join: () => list(group, "add", person),
+      join: () => list(group, "add", person)?.catch(edits.leave),
       leave: () => list(group, "delete", person),
-      nest: () => list(group, "add", other),
+      nest: () => list(group, "add", other)?.catch(edits.unnest),
       unnest: () => list(group, "delete", other),
       retitle: () => modify(person, "replace", "title", { a: "nurse", b: "clerk", c: "dean" }[unit]),
       lock: () =>
@@ -126,6 +126,8 @@ async function arrange(admin: Client, top: string, kind: string) {
         container += "x";
       },
     };
+    // Otherwise half of the entries would soon be missing, and most edits refused.
+    if (flag) for (const entry of [person, group]) if (!entry.exists) await toggle(entry);
     const existed = [person.exists, group.exists];
     try {
       await edits[kind]();

@@ -1,9 +1,10 @@
 import { setTimeout } from "node:timers/promises";
-import type { SearchResponse } from "ldapts";
+import { PresenceFilter, type SearchResponse } from "ldapts";
 import { Problem } from "@/lib/model/common/errors";
 import type { Entry } from "../protocol/entry";
 import { RESULT, searchProblem } from "../protocol/failures";
 import { StreamedSearch } from "../protocol/incoming";
+import { searchEach } from "../protocol/search";
 import { readSyncMessage, SYNC_REQUEST, type SyncMessage, SyncRequestControl } from "./sync-messages";
 import { changedEntry, UNKNOWN_DELETION, type Watch, type WatchContext, WatchRefused } from "./watch";
 
@@ -94,8 +95,18 @@ function follow(context: WatchContext, top: string, from: Buffer | undefined, re
   });
 }
 
+/** OpenLDAP finds what has changed by entryCSN. To an account that may not search by that, it says that nothing has. */
+async function canCatchUp(context: WatchContext): Promise<boolean> {
+  if (is389(context)) return true;
+  const search = { ...context.search, filter: new PresenceFilter({ attribute: "entryCSN" }) };
+  return (await searchEach(context.connection, search, search.bases)).length === search.bases.length;
+}
+
+const positionOf = (cookies: (Buffer | undefined)[]) => cookies.map((each) => each?.toString("base64")).join(" ");
+
 /** RFC 4533, with one open search for each top. The position is their cookies. */
 export function contentSync(context: WatchContext): Watch {
+  const { unread } = context;
   const tops = context.search.bases;
   return {
     method: "Content sync",
@@ -107,12 +118,16 @@ export function contentSync(context: WatchContext): Watch {
       const cookies: (Buffer | undefined)[] = position?.split(" ").map((text) => Buffer.from(text, "base64")) ?? [];
       if (position === null) for (const top of tops) cookies.push(await cookieForNow(context, top));
       else if (!tops.every((_, index) => cookies[index]?.length)) throw new WatchRefused("no cookie");
+      else if (!(await canCatchUp(context))) throw new WatchRefused("entryCSN is hidden");
       for (const [index, top] of tops.entries()) {
         await follow(context, top, cookies[index], (cookie) => {
           if (cookie?.length) cookies[index] = cookie;
-          context.unread.reach(cookies.map((each) => each?.toString("base64")).join(" "));
+          unread.reach(positionOf(cookies));
         });
       }
+      // 389 skips, without a word, each change that its retro changelog holds without the entry's id.
+      if (is389(context) && position !== null && position !== positionOf(cookies) && unread.isEmpty)
+        unread.missed("The directory has changed, but does not say how. Its retro changelog may lack nsUniqueId.");
     },
   };
 }

@@ -4,7 +4,7 @@ import { dnKey } from "@/lib/model/ldap/dn";
 import type { LdapConnection } from "../protocol/connection";
 import type { Entry } from "../protocol/entry";
 import { equals } from "../protocol/filters";
-import { gidNumberOf } from "../protocol/identifiers";
+import { gidNumberOf, idsOf } from "../protocol/identifiers";
 import { inBatches, isInScope, narrowed, type Search, searchAll, searchAt, searchPages } from "../protocol/search";
 import { groupAttributes, isPosixGroup, uniqueMemberDns } from "../read/groups";
 import type { GroupFinder } from "../read/groups-of-person";
@@ -84,6 +84,7 @@ export async function groupDifference(
 ): Promise<GroupDifference | null> {
   const { connection, settings, reader, finder } = context;
   const groupSearch = { ...finder.search, attributes: groupAttributes(settings) };
+  const idAttribute = settings.users.idAttribute.toLowerCase();
   const tally = new MemberTally(members);
   const inside: GroupDifference["inside"] = new Map();
   /** The DN of the group that each member turned out to be, or null. */
@@ -91,14 +92,16 @@ export async function groupDifference(
   let lookUps = 0;
 
   function count(entries: Entry[]): void {
-    for (const { externalId } of entries.map((entry) => reader.read(entry)))
-      if (externalId !== null && !tally.tick("externalId", externalId)) tally.joinedIds.add(externalId);
+    for (const entry of entries) {
+      const [id] = idsOf(entry, idAttribute);
+      if (id !== undefined && !tally.tick("externalId", id)) tally.joinedIds.add(id);
+    }
   }
 
   async function countClaims(group: Entry): Promise<void> {
     const conditions = claims(settings, group);
     if (conditions.length === 0) return;
-    const attributes = [settings.users.idAttribute, settings.users.usernameAttribute];
+    const attributes = [idAttribute];
     for await (const page of searchPages(connection, narrowed({ ...reader.search, attributes }, conditions)))
       if (tally.joinedIds.size <= MOST_PEOPLE) count(page);
   }

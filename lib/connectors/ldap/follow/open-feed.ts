@@ -14,18 +14,17 @@ import { readChanges } from "./read-changes";
 import { timestampPolling } from "./timestamp-polling";
 import { UnreadChanges } from "./unread-changes";
 import { offersUsns, usnPolling } from "./usn-polling";
-import { repeat, takingTurns, type Watch, type WatchContext, WatchRefused, watchSearch } from "./watch";
+import { takingTurns, type Watch, type WatchContext, WatchRefused, watchSearch } from "./watch";
 
 export interface FeedOptions {
   /** As for a full read. */
   attributes: string[];
   /** Replaces the pause between polls. */
   pollMs?: number | undefined;
-  /** The pause between checks that the server still answers. It gets twice as long to do so. */
-  checkMs?: number;
 }
 
-const CHECK_MS = 20_000;
+const CHECK_PAUSE_MS = 20_000;
+const CHECK_LIMIT_MS = 40_000;
 const ROOT_ATTRIBUTES = ["supportedControl", "vendorName", "highestCommittedUSN", "dsServiceName"];
 
 /** What earlier attempts to open the feed found out. */
@@ -54,11 +53,19 @@ async function chooseWatch(context: WatchContext, refusals: Refusals): Promise<W
 }
 
 /** A network can drop an idle connection without telling either end. */
-function checkStillAnswers({ connection, unread }: WatchContext, checkMs: number): void {
-  repeat(unread, checkMs, () => {
-    const deadline = setTimeout(() => unread.end(timedOut(connection.url)), 2 * checkMs);
-    return readIfAllowed(connection, "", ["1.1"]).finally(() => clearTimeout(deadline));
-  });
+function checkStillAnswers({ connection, unread }: WatchContext): void {
+  let timer = setTimeout(check, CHECK_PAUSE_MS);
+  unread.signal.addEventListener("abort", () => clearTimeout(timer));
+  function check(): void {
+    timer = setTimeout(() => unread.end(timedOut(connection.url)), CHECK_LIMIT_MS);
+    readIfAllowed(connection, "", ["1.1"]).then(
+      () => {
+        clearTimeout(timer);
+        if (!unread.signal.aborted) timer = setTimeout(check, CHECK_PAUSE_MS);
+      },
+      (error: unknown) => unread.end(error),
+    );
+  }
 }
 
 /** Moving a container renames all that is below it, and no server reports those entries. */
@@ -106,7 +113,7 @@ export async function openFeed(
       unread.missed("The directory was last followed on another server, or in another way.");
     else if (refusals.cursor === prefix) unread.missed("The directory cannot go on from where it was last followed.");
     else position = cursor.slice(prefix.length);
-    checkStillAnswers(context, options.checkMs ?? CHECK_MS);
+    checkStillAnswers(context);
     try {
       await watch.start(position);
     } catch (error) {

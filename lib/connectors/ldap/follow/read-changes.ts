@@ -24,15 +24,18 @@ async function waitForRenames(finder: GroupFinder, found: FoundPerson[], known: 
   const names = new Map(found.map(({ person }) => [person.externalId, person.name]));
   const former = known
     .filter(({ externalId, name }) => !sameDn(names.get(externalId) ?? name, name))
-    .map(({ name }) => name);
-  for (let check = 0; check < RENAME_CHECKS; check++) {
-    if ((await finder.parentsOf(former.map((dn) => ({ dn, texts: () => [] })))).length === 0) return;
+    .map(({ name }) => ({ dn: name, texts: () => [] }));
+  // It waits for as long as the number of groups with an old name keeps falling.
+  for (let fewest = Number.POSITIVE_INFINITY, checks = 0; checks < RENAME_CHECKS; checks++) {
+    const { length } = await finder.parentsOf(former);
+    if (length === 0) return;
+    if (length < fewest) [fewest, checks] = [length, 0];
     await setTimeout(RENAME_PAUSE_MS);
   }
 }
 
 /** Whether the filter for people tests membership of this group. Who passes it then changes with no change to them. */
-function filterNames({ users }: LdapSettings, dn: string): boolean {
+function isNamedInFilter({ users }: LdapSettings, dn: string): boolean {
   const names = (filter: LdapFilter): boolean => {
     if ("parts" in filter) return filter.parts.some(names);
     if ("part" in filter) return names(filter.part);
@@ -83,7 +86,7 @@ export async function readChanges(
   const unusable = (await searchEach(connection, reader.search, withoutId)).map((entry) => reader.read(entry));
 
   const maybeGroups = entries.filter(({ type }) => type !== "person");
-  if (maybeGroups.some(({ name }) => name !== null && filterNames(settings, name)))
+  if (maybeGroups.some(({ name }) => name !== null && isNamedInFilter(settings, name)))
     reasons.push("A group that the filter for people names has changed.");
   const byGroups = finder && (await affectedByGroups({ connection, settings, reader, finder, stored }, maybeGroups));
   reasons.push(...(byGroups?.reasons ?? []));

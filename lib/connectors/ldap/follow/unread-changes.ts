@@ -18,6 +18,10 @@ export class UnreadChanges {
     return this.ending.signal;
   }
 
+  get isEmpty(): boolean {
+    return this.entries.size === 0 && !this.gap;
+  }
+
   add(entry: ChangedEntry): void {
     if (this.entries.size >= MOST_UNREAD) this.missed(TOO_MANY);
     else this.entries.set(JSON.stringify([entry.externalId, entry.name]), entry);
@@ -46,7 +50,7 @@ export class UnreadChanges {
 
   /** Waits until there is something to tell, except the first time. */
   async take(): Promise<{ position: string; entries: ChangedEntry[]; gap: string | undefined }> {
-    while (!this.signal.aborted && !this.isFirst && this.entries.size === 0 && !this.gap) {
+    while (!this.signal.aborted && !this.isFirst && this.isEmpty) {
       await new Promise<void>((resolve) => {
         this.wake = resolve;
       });
