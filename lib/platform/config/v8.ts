@@ -9,7 +9,7 @@ export function tuneForScans(): void {
 /** For a process that may run a large job. */
 export function tuneForJobs(): void {
   // With memory to spare, V8 lets garbage reach three times the live data.
-  setFlagsFromString("--heap-growing-percent=100");
+  setFlagsFromString("--heap-growing-percent=50");
   tuneForScans();
   // Optimising Prisma's query compiler takes over a second of a core, which no job wins back.
   setFlagsFromString("--no-wasm-tier-up");

@@ -117,7 +117,8 @@ export class Transaction {
       for (const each of changeSet.refused) entries.push(...refusalEntries(each));
     }
     const attribution = { actor, jobId, sourceId: authority.type === "source" ? authority.id : undefined };
-    await appendEntries(this.db, keys.history, entries, attribution, () => apply(this.db, acceptedChanges(judged), by));
+    await apply(this.db, acceptedChanges(judged), by);
+    await appendEntries(this.db, keys.history, entries, attribution);
     this.site = { ...this.site, settings: snapshot.settings };
     return judged;
   }

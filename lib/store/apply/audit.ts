@@ -1,11 +1,10 @@
-import { setImmediate } from "node:timers/promises";
 import { type Actor, actorId } from "@/lib/model/access/actor";
 import type { ShownChange } from "@/lib/model/changes/change";
 import { targetTypeOf } from "@/lib/model/changes/targets";
 import { memoize } from "@/lib/model/common/memoize";
 import { CHAIN_START, ENTRY_COLUMNS, entryLine, lineHash } from "@/lib/store/history/chain";
 import type { Db } from "@/lib/store/postgres/client";
-import { CopyRows, copyRows } from "@/lib/store/postgres/copy";
+import { copyLines } from "@/lib/store/postgres/copy";
 import { toJson } from "@/lib/store/postgres/sql";
 
 export interface NewEntry {
@@ -25,20 +24,9 @@ export interface Attribution {
 // PostgreSQL gives a uuid back in lower case, and the hash must cover what comes back.
 const uuid = (value: string | null | undefined) => value?.toLowerCase() ?? null;
 
-const SLICE = 200;
-
-/**
- * The caller holds the write lock, which is what keeps the chain in one line. `writeChanges` writes what the entries
- * describe; they are hashed while the database is busy with that.
- */
-export async function appendEntries(
-  db: Db,
-  key: Buffer,
-  entries: readonly NewEntry[],
-  by: Attribution,
-  writeChanges?: () => Promise<void>,
-): Promise<void> {
-  if (entries.length === 0) return writeChanges?.();
+/** The caller holds the write lock, which is what keeps the chain in one line. */
+export async function appendEntries(db: Db, key: Buffer, entries: readonly NewEntry[], by: Attribution): Promise<void> {
+  if (entries.length === 0) return;
   // Time never runs backwards along the chain, so a date can be turned into a position.
   const [head] = await db.$queryRaw<{ seq: bigint | null; hash: string | null; at: Date }[]>`
     SELECT last.seq, encode(last.hash, 'hex') AS hash, greatest(last.at, clock_timestamp()) AS at
@@ -74,19 +62,9 @@ export async function appendEntries(
       rule: rule ?? null,
       bypassed: bypassed ?? false,
     });
-  const rows = new CopyRows();
-  const chainAll = async () => {
-    for (const [index, entry] of entries.entries()) {
-      // Yields, so that `writeChanges` can send its next statement.
-      if (index > 0 && index % SLICE === 0) await setImmediate();
-      const line = lineOf(entry);
-      hash = lineHash(key, hash, line);
-      rows.add(`${line}\t\\\\x${hash}`);
-    }
-  };
-  // Both are waited for even if one fails, so that no statement is sent after the rollback.
-  const [written, chained] = await Promise.allSettled([writeChanges?.(), chainAll()]);
-  if (written.status === "rejected") throw written.reason;
-  if (chained.status === "rejected") throw chained.reason;
-  await copyRows(db, `audit_entry (${ENTRY_COLUMNS}, hash)`, rows);
+  await copyLines(db, `audit_entry (${ENTRY_COLUMNS}, hash)`, entries, (entry) => {
+    const line = lineOf(entry);
+    hash = lineHash(key, hash, line);
+    return `${line}\t\\\\x${hash}`;
+  });
 }

@@ -2,10 +2,14 @@ import { promisify } from "node:util";
 import { gunzip, gzip } from "node:zlib";
 import type { Db, ReadDb } from "@/lib/store/postgres/client";
 
-export const pack = async (text: string): Promise<Uint8Array<ArrayBuffer>> =>
-  new Uint8Array(await promisify(gzip)(text, { level: 1 }));
+/** Each piece of output is a trip to another thread and back, and by default holds only 16 kB. */
+const chunkSize = 512 * 1024;
 
-export const unpack = async (bytes: Uint8Array): Promise<string> => (await promisify(gunzip)(bytes)).toString("utf8");
+export const pack = async (text: string): Promise<Uint8Array<ArrayBuffer>> =>
+  new Uint8Array(await promisify(gzip)(text, { level: 1, chunkSize }));
+
+export const unpack = async (bytes: Uint8Array): Promise<string> =>
+  (await promisify(gunzip)(bytes, { chunkSize })).toString("utf8");
 
 export async function readAttachment(db: ReadDb, jobId: string, name: string): Promise<string | null> {
   const row = await db.jobAttachment.findUnique({ where: { jobId_name: { jobId, name } } });

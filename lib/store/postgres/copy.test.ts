@@ -18,3 +18,18 @@ test.each([
   expect(await db.setting.count()).toBe(before + 3);
   expect(root.pool.idleCount).toBe(root.pool.totalCount);
 });
+
+test("a row that cannot be made ends the copy with its own error, and leaves the pool usable", async () => {
+  const { db, root } = await newSite();
+  const before = await db.setting.count();
+  for (const bad of [ROWS[0], ROWS[5000]]) {
+    const cellsOf = (row) => {
+      if (row === bad) throw new Error("No such row.");
+      return row;
+    };
+    const copying = inTransaction(db, (transaction) => copyInto(transaction, "setting (key, value)", ROWS, cellsOf));
+    await expect(copying).rejects.toThrow("No such row.");
+  }
+  expect(await db.setting.count()).toBe(before);
+  expect(root.pool.idleCount).toBe(root.pool.totalCount);
+});

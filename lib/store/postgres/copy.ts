@@ -1,4 +1,4 @@
-import { finished } from "node:stream/promises";
+import { pipeline } from "node:stream/promises";
 import { from as copyFrom } from "pg-copy-streams";
 import { connectionOf, type Db } from "./client";
 
@@ -23,55 +23,45 @@ export const textOf = (value = ""): string =>
   value.includes("\\") ? value.replace(/\\(.)/g, (_all, letter) => UNESCAPES[letter] ?? letter) : value;
 export const textOrNull = (value = NULL): string | null => (value === NULL ? null : textOf(value));
 
-const PIECE = 64 * 1024;
+const PIECE = 32 * 1024;
 const MAX_BYTES_A_CHARACTER = 3;
 const LINE_END = 0x0a;
 
-type Cells = (string | null | undefined)[];
-
-/** Lines on their way to COPY, as bytes. Joining them as text instead adds a tenth to a first sync's processor time. */
-export class CopyRows {
-  private readonly full: Buffer[] = [];
-  private piece = Buffer.alloc(0);
-  private used = 0;
-
-  addCells(cells: Cells): void {
-    this.add(cells.map(cell).join("\t"));
-  }
-
-  /** A line whose values have been through `cell`. */
-  add(line: string): void {
+/** The lines as bytes. Joining them as text instead adds a tenth to a first sync's processor time. */
+function* piecesOf<Row>(rows: readonly Row[], lineOf: (row: Row) => string): Generator<Buffer> {
+  let piece = Buffer.alloc(0);
+  let used = 0;
+  for (const row of rows) {
+    const line = lineOf(row);
     const most = line.length * MAX_BYTES_A_CHARACTER + 1;
-    if (this.used + most > this.piece.length) {
-      if (this.used > 0) this.full.push(this.piece.subarray(0, this.used));
-      // The first is no larger than need be, since most changes come one at a time.
-      this.piece = Buffer.allocUnsafe(this.used > 0 ? Math.max(most, PIECE) : most);
-      this.used = 0;
+    if (used + most > piece.length) {
+      if (used > 0) yield piece.subarray(0, used);
+      piece = Buffer.allocUnsafe(Math.max(most, PIECE));
+      used = 0;
     }
-    this.used += this.piece.write(line, this.used);
-    this.piece[this.used++] = LINE_END;
+    used += piece.write(line, used);
+    piece[used++] = LINE_END;
   }
-
-  get pieces(): Buffer[] {
-    return [...this.full, this.piece.subarray(0, this.used)];
-  }
+  yield piece.subarray(0, used);
 }
 
-/** Adds rows within `db`'s transaction. `target` is a table with its columns, written in code. */
-export async function copyRows(db: Db, target: string, rows: CopyRows): Promise<void> {
-  const stream = connectionOf(db).query(copyFrom(`COPY ${target} FROM STDIN`));
-  for (const piece of rows.pieces) stream.write(piece);
-  await finished(stream.end());
-}
-
-export async function copyInto<Row>(
+/**
+ * Adds rows within `db`'s transaction. `target` is a table with its columns, written in code. `lineOf` puts each value
+ * through `cell`. It is called in order, while the database stores the lines before.
+ */
+export async function copyLines<Row>(
   db: Db,
   target: string,
   rows: readonly Row[],
-  cellsOf: (row: Row) => Cells,
+  lineOf: (row: Row) => string,
 ): Promise<void> {
   if (rows.length === 0) return;
-  const lines = new CopyRows();
-  for (const row of rows) lines.addCells(cellsOf(row));
-  await copyRows(db, target, lines);
+  await pipeline(piecesOf(rows, lineOf), connectionOf(db).query(copyFrom(`COPY ${target} FROM STDIN`)));
 }
+
+export const copyInto = <Row>(
+  db: Db,
+  target: string,
+  rows: readonly Row[],
+  cellsOf: (row: Row) => (string | null | undefined)[],
+): Promise<void> => copyLines(db, target, rows, (row) => cellsOf(row).map(cell).join("\t"));
