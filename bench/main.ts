@@ -5,6 +5,7 @@ import { parseArgs } from "node:util";
 import { djangoRates } from "./baselines";
 import { type Campus, openCampus, ROOT_PASSWORD } from "./campus";
 import { ConsoleClient } from "./console-client";
+import { measureSignInsDuringJobs } from "./contention";
 import { inMilliseconds, inSeconds, row } from "./measure";
 import { measureForwardAuth, measureImpact, measureImport, measurePages, signInSeconds } from "./pages";
 import { firstSync, measureSyncs } from "./syncs";
@@ -62,5 +63,6 @@ if (values["syncs-only"]) {
     await measureImport(campus);
     await measureForwardAuth(client);
     await measurePages(client, campus);
+    await measureSignInsDuringJobs(client, campus);
   });
 }
