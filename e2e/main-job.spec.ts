@@ -141,7 +141,7 @@ test("a directory goes in, previewed roles come out, and a protection binds a se
   await test.step("apply it, and watch the bar", async () => {
     // Uncommitted claims on two usernames make the job wait at each, however fast the machine is.
     await database.rows("BEGIN");
-    for (const position of [1100, 600]) {
+    for (const position of [1001, 501]) {
       await database.rows(`SAVEPOINT before_${position}`);
       await database.rows(
         `INSERT INTO account (id, username, username_key, local_password, status)
@@ -153,8 +153,8 @@ test("a directory goes in, previewed roles come out, and a protection binds a se
     await page.getByRole("button", { name: /^Apply [\d,]+ changes/ }).click();
     const progress = section(page, "Progress");
     for (const [position, done, share] of [
-      [600, "500 of", "41"],
-      [1100, "1,000 of", "83"],
+      [501, "500 of", "41"],
+      [1001, "1,000 of", "83"],
     ]) {
       await expect(progress.getByRole("progressbar", { name: "Applying" })).toHaveAttribute("aria-valuenow", share);
       await expect(progress).toContainText(done);

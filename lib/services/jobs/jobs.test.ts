@@ -67,6 +67,7 @@ test("cancelling leaves whole chunks applied and says how far it got", async () 
   await runJob(
     { ...site.root, db: new Proxy(site.db, { get: (db, key) => (key === "$transaction" ? $transaction : db[key]) }) },
     preview.id,
+    { chunk: CHUNK },
   );
 
   const job = await loadJob(site.db, preview.id);

@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import type { ChangeSet } from "@/lib/model/changes/change";
 import { Problem } from "@/lib/model/common/errors";
-import { type JobSummary, noRemovals } from "@/lib/model/jobs/job";
+import { noRemovals } from "@/lib/model/jobs/job";
 import type { Site } from "@/lib/model/state/site";
 import { tallyRemovals } from "@/lib/rules/guard";
 import { itemFetcher, markSkipped, type StoredItem } from "@/lib/store/jobs/items";
@@ -18,36 +18,40 @@ import { beginApplying } from "./transitions";
 
 /** The most items to a transaction: enough to be quick, few enough that sign-ins never wait long for the write lock. */
 export const CHUNK = 500;
-/** Where people have many changes each, a transaction takes fewer of them. */
-const CHANGES_PER_CHUNK = 3000;
-
-const chunkFor = ({ items, changes }: JobSummary): number =>
-  changes > 0 ? Math.min(CHUNK, Math.ceil((CHANGES_PER_CHUNK * items) / changes)) : CHUNK;
+/** Where people have many changes each, or the database is slow, transactions take fewer items, to last about this long. */
+const LOCK_MS = 150;
+const FEWEST = 50;
 
 export function checkBasis(job: RunnableJob, site: Site): void {
   if (job.basis === null || job.basis === job.definition.basis?.(job.request, site)) return;
   throw new Problem("stale", "The source or one of its profiles has changed since this preview. Preview it again.");
 }
 
-/** Applies the stored preview from the cursor on. Each chunk, its history and the new cursor commit together. */
+/** Applies the stored preview from the cursor on. Some items, their history and the new cursor commit together. */
 export async function applyJob(context: Context, job: RunnableJob, lease: Lease): Promise<void> {
   const kind = job.definition;
-  const { chunk = chunkFor(job.summary) } = lease.options;
+  const { chunk = CHUNK } = lease.options;
   const total = job.summary.items;
   // A sync with no items still has its findings to commit.
   if (job.cursor >= total && (job.cursor > 0 || !kind.guarded)) return;
   const fetchItems = await itemFetcher(context, job.id);
   let nextChunk: Promise<StoredItem[]> = fetchItems(job.cursor, job.cursor + chunk).then((decode) => decode());
+  let waiting: StoredItem[] = [];
+  // A job that fits in one transaction gets one. A larger one begins with few items, to learn how long they take.
+  const isTimed = total > CHUNK && lease.options.chunk === undefined;
+  let size = isTimed ? FEWEST : chunk;
+  let lockedAt = 0;
 
   async function applyNext(transaction: Transaction, items: StoredItem[]): Promise<Pick<Job, "cursor" | "summary">> {
+    lockedAt = performance.now();
     const { db, site } = transaction;
     // A deletion that has begun goes by what is there now, whatever the settings were.
     if (job.cursor === 0 || !kind.deletion) checkBasis(job, site);
     if (job.cursor === 0) await beginApplying(transaction, job);
-    const cursor = Math.min(job.cursor + chunk, total);
-    const fetching = fetchItems(cursor, cursor + chunk);
+    const cursor = items.at(-1)?.position ?? total;
+    const fetching = waiting.length === 0 ? fetchItems(cursor, cursor + chunk) : null;
     // Avoids an unhandled rejection. The error is thrown when the next chunk is awaited.
-    fetching.catch(() => {});
+    fetching?.catch(() => {});
     lease.report({ phase: "Applying", done: job.cursor, total, message: items[0]?.label });
     const deletion = kind.deletion?.(job.request, site);
     const { judged, skipped } = deletion
@@ -64,15 +68,18 @@ export async function applyJob(context: Context, job: RunnableJob, lease: Lease)
     };
     await lease.write(db, { cursor, summary: jsonValue(summary), attempts: 0 });
     // The next chunk is decoded while the database commits this one.
-    nextChunk = Promise.all([fetching, setImmediate()]).then(([decode]) => decode());
+    if (fetching) nextChunk = Promise.all([fetching, setImmediate()]).then(([decode]) => decode());
     nextChunk.catch(() => {});
     return { cursor, summary };
   }
 
   do {
-    const items = await nextChunk;
+    if (waiting.length === 0) waiting = await nextChunk;
+    const parts = Math.ceil(waiting.length / size);
+    const items = waiting.splice(0, Math.ceil(waiting.length / parts));
     const work = (transaction: Transaction) => applyNext(transaction, items);
     Object.assign(job, await transact(context, kind.access(job.request), work, { jobId: job.id }), { attempts: 0 });
+    if (isTimed) size = Math.max(FEWEST, (items.length * LOCK_MS) / (performance.now() - lockedAt));
   } while (job.cursor < total);
 }
 
