@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { crowd, newCampus } from "@/e2e/fixtures/campus";
 import { groupDn, personDn } from "@/e2e/servers/openldap";
+import { getUser } from "@/lib/services/users/detail";
 import { loadMembers } from "./members";
-import { loadSeenPeople } from "./seen-people";
 
 test("a group's members are those last seen in it, under any of its names, who have not left", async () => {
   const campus = await newCampus({ people: crowd(4), groups: { editors: ["p0", "p1", "p2"], staff: ["p2", "p3"] } });
@@ -29,13 +29,10 @@ test("a group's members are those last seen in it, under any of its names, who h
 
 test("a group's name is stored once, from whichever sees it first, and until nobody was last seen under it", async () => {
   const campus = await newCampus({ people: crowd(3), groups: { editors: ["p0", "p1"], staff: ["p2"] } });
-  const sourceId = await campus.sourceId("campus");
   const names = async () =>
     (await campus.db.sharedText.findMany({ where: { kind: "group" } })).map(({ text }) => text).sort();
-  const groupsOf = async (username) => {
-    const { id } = await campus.account(username);
-    return (await loadSeenPeople(campus.db, sourceId, [id])).get(id).groups;
-  };
+  const groupsOf = async (username) =>
+    (await getUser(campus.root, (await campus.account(username)).id)).identities[0].groups;
   await campus.sync({ dryRun: true });
   expect(await names()).toEqual([]);
   await campus.signIn("p0");
