@@ -22,7 +22,8 @@ export async function openCampus(folder: string, people: number) {
   await mkdir(folder, { recursive: true });
   const ldifFile = path.join(folder, "directory.ldif");
   await generateDirectory(ldifFile, people);
-  const directory = await startOpenLdap({ folder: path.join(folder, "openldap"), ldifFile, cacheFolder: CACHE_FOLDER });
+  const directoryOptions = { folder: path.join(folder, "openldap"), ldifFile, cacheFolder: CACHE_FOLDER };
+  let directory = await startOpenLdap(directoryOptions);
   const port = await findFreePort();
   // Only these, so that the caller's own DATABASE_URL is never written to.
   const variables = {
@@ -111,6 +112,10 @@ export async function openCampus(folder: string, people: number) {
     run,
     write,
     serve,
+    async restartDirectory(options: { contentSync: boolean }) {
+      await directory.stop();
+      directory = await startOpenLdap({ ...directoryOptions, ...options, port: Number(new URL(directory.url).port) });
+    },
     /** The first column of the first row. For checks and baselines, never for the work measured. */
     ask: async (query: string) => (await sql.query({ text: query, rowMode: "array" })).rows[0]?.[0],
     async close() {

@@ -6,6 +6,7 @@ import { djangoRates } from "./baselines";
 import { type Campus, openCampus, ROOT_PASSWORD } from "./campus";
 import { ConsoleClient } from "./console-client";
 import { measureSignInsDuringJobs } from "./contention";
+import { measureFollowing } from "./following";
 import { inMilliseconds, inSeconds, row } from "./measure";
 import { measureForwardAuth, measureImpact, measureImport, measurePages, signInSeconds } from "./pages";
 import { firstSync, measureSyncs } from "./syncs";
@@ -63,6 +64,7 @@ if (values["syncs-only"]) {
     await measureImport(campus);
     await measureForwardAuth(client);
     await measurePages(client, campus);
+    await measureFollowing(campus);
     await measureSignInsDuringJobs(client, campus);
   });
 }

@@ -50,7 +50,11 @@ export function ScheduleSection({ source, editable }: { source: SourceView; edit
         <div>
           <dt>Runs</dt>
           <dd>
-            {schedule ? scheduleText(schedule) : "Only when someone starts it"}{" "}
+            {schedule
+              ? scheduleText(schedule)
+              : source.following
+                ? "When following needs it"
+                : "Only when someone starts it"}{" "}
             {schedule?.paused && <Badge tone="warn">Paused</Badge>}
           </dd>
         </div>
@@ -91,6 +95,7 @@ export function RedoNotice({ source, editable }: { source: SourceView; editable:
             </>
           )}
           {schedule?.paused && "Its schedule is paused. "}
+          {source.following && "It is followed, so a change to a person or a group does the same for those concerned. "}
           {syncable && value.signIn && "Each person's next sign-in does the same for them."}
         </p>
         {editable && <PauseButton source={source} />}

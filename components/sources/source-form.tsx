@@ -29,11 +29,12 @@ interface TypeForm {
   Fields: ComponentType<FieldsProps>;
   /** For a type that can be written to. It shows where each attribute that a new entry needs will come from. */
   SchemaCheck?: ComponentType<SchemaCheckProps>;
+  followable?: boolean;
 }
 
 /** The form of each connector, by its type. */
 const FORMS: Record<string, TypeForm> = {
-  ldap: { schema: ldapSettingsSchema, blank: BLANK_LDAP, Fields: LdapFields, SchemaCheck },
+  ldap: { schema: ldapSettingsSchema, blank: BLANK_LDAP, Fields: LdapFields, SchemaCheck, followable: true },
   cas: { schema: casSettingsSchema, blank: BLANK_CAS, Fields: CasFields },
   oidc: { schema: oidcSettingsSchema, blank: BLANK_OIDC, Fields: OidcFields },
 };
@@ -46,8 +47,16 @@ interface Props extends Omit<FieldsProps, "hasSecret"> {
 }
 
 export function SourceForm({ type, source, profileFields, editable, ...given }: Props) {
-  const { schema, blank, Fields, SchemaCheck } = found(FORMS[type], "type of source");
-  const value = source?.value ?? { name: "", type, enabled: true, signIn: true, attributeMap: [], settings: blank };
+  const { schema, blank, Fields, SchemaCheck, followable } = found(FORMS[type], "type of source");
+  const value = source?.value ?? {
+    name: "",
+    type,
+    enabled: true,
+    signIn: true,
+    follow: false,
+    attributeMap: [],
+    settings: blank,
+  };
   const form = useActionForm({
     schema: sourceInputWith(schema),
     values: { base: source ? { id: source.id, revision: source.revision } : null, value, secret: "" },
@@ -90,6 +99,13 @@ export function SourceForm({ type, source, profileFields, editable, ...given }: 
               label="Its people may sign in here"
               help="An account is created at their first sign-in."
             />
+            {followable && (
+              <CheckboxField
+                name="value.follow"
+                label="Follow its changes"
+                help="They arrive within seconds. It begins with a full sync, which is applied without a preview."
+              />
+            )}
           </Columns>
         </Section>
         <Fields hasSecret={source?.hasSecret ?? false} {...given} />

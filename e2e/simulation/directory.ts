@@ -1,8 +1,10 @@
 import { vi } from "vitest";
 import { ldapProvider } from "@/lib/connectors/ldap/provider";
 import { Problem } from "@/lib/model/common/errors";
+import { reportSoFar } from "../fixtures/following";
 import { editDirectory } from "../servers/ldap-edits";
 import { directoryLdif, GROUPS_DN, groupDn, PEOPLE_DN, personDn, startTestDirectory } from "../servers/openldap";
+import { memoryFeed } from "./memory-feed";
 
 // A directory is plain data: `people` and `groups` by id, whether it is `down`, and the names that a wrong filter
 // lets through. Each server below shows that data to Roleward.
@@ -46,7 +48,12 @@ export function startMemoryServer(first) {
       .map((group) => groupName(group).dn)
       .sort(),
   });
+  const listing = () => ({
+    people: new Map(listedPeople(directory).map((each) => [each[0], { entry: each[1], person: person(each) }])),
+    groups: new Map(listedGroups(directory).map(([id, entry]) => [id, { entry, dn: groupDn(entry.name) }])),
+  });
   const spies = [
+    vi.spyOn(ldapProvider, "openFeed").mockImplementation(async () => memoryFeed(listing)),
     vi.spyOn(ldapProvider, "readAll").mockImplementation(async () => {
       answering();
       const left = new Map(listedPeople(directory).map((entry) => [entry[0], person(entry)]));
@@ -73,6 +80,7 @@ export function startMemoryServer(first) {
   ];
   return {
     settings: { url: "ldap://directory.invalid", users: { baseDn: PEOPLE_DN }, groups: { baseDn: GROUPS_DN } },
+    reportSoFar: (feed) => feed.next(),
     async show(next) {
       directory = next;
     },
@@ -139,5 +147,10 @@ export async function startOpenLdapServer(first) {
   }
 
   await show(first);
-  return { settings: { ...server.settings, bindPassword: server.bindPassword }, show, stop: server.stop };
+  return {
+    settings: { ...server.settings, bindPassword: server.bindPassword },
+    show,
+    reportSoFar: (feed) => reportSoFar(feed, ldap),
+    stop: server.stop,
+  };
 }

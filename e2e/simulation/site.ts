@@ -57,6 +57,7 @@ export async function openSimulatedSite(startServer) {
     /** The ids of jobs and the contexts of sign-ins, by the number of the step that began each. */
     jobs: new Map(),
     sessions: new Map(),
+    following: {},
     /** Runs a job as a worker would. With `diesAt`, the worker dies before that transaction of it commits. */
     async work(id, diesAt) {
       if (!diesAt) return runJob(site.root, id);

@@ -55,6 +55,8 @@ export interface GuardFacts {
   read?: { people: number; groups: number; groupsBefore: number } | undefined;
 }
 
+export const isLastHolderHold = ({ code }: Hold): boolean => code.startsWith("last holder ");
+
 /** Why a run must wait for a person. Empty when it may go ahead. */
 export function guardHolds(facts: GuardFacts, site: Pick<Site, "settings" | "roles">): Hold[] {
   const { planned, present, read } = facts;

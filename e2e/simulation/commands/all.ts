@@ -1,6 +1,7 @@
 import { ACCOUNT_COMMANDS } from "./accounts";
 import { DELETION_COMMANDS } from "./deletions";
 import { DIRECTORY_COMMANDS } from "./directory";
+import { FOLLOW_COMMANDS } from "./follow";
 import { JOB_COMMANDS } from "./jobs";
 import { RULE_COMMANDS } from "./rules";
 
@@ -11,4 +12,5 @@ export const COMMANDS = {
   ...RULE_COMMANDS,
   ...DELETION_COMMANDS,
   ...JOB_COMMANDS,
+  ...FOLLOW_COMMANDS,
 };

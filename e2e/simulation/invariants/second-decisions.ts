@@ -47,7 +47,12 @@ export function removalsMeetTheGuard(step, model) {
       assert.ok(!isEmptied || wasAccepted, `${role.name} lost its last active holder, and nobody had accepted that`);
     }
     const { minimum, percent, windowHours } = before.settings.guard;
-    const recent = model.removals.filter(({ at }) => at > before.now - windowHours * 3_600_000);
+    // A followed leaver is weighed only against other leavers.
+    const present = ({ tables }) => tables.identity.filter(({ state }) => state === "present").length;
+    const isLeaver = step.follows && present(after) < present(before);
+    const recent = model.removals
+      .filter(({ at }) => at > before.now - windowHours * 3_600_000)
+      .filter((each) => !isLeaver || each.losses.get("accounts")[0] > 0);
     for (const [what, [lost, of]] of job?.accepted ? [] : losses) {
       const earlier = recent.reduce((sum, each) => sum + (each.losses.get(what)?.[0] ?? 0), 0);
       const isPast = lost > 0 && lost + earlier >= minimum && (lost + earlier) * 100 > (of + earlier) * percent;

@@ -17,7 +17,8 @@ const asItWas = ({ before, after }, id) => before.accounts.get(id) ?? { ...after
 /** However old the preview, a sync or a release takes a role, or gives a privileged one, only if the directory says so now. */
 export function syncsApplyOnlyWhatIsStillRight(step, model) {
   const { kind, accepted } = step.job ?? {};
-  if (!step.beginsApplying || !(kind === "sync" || (kind === "profile-run" && accepted))) return;
+  const isRun = step.beginsApplying && (kind === "sync" || (kind === "profile-run" && accepted));
+  if (!isRun && !step.follows) return;
   const asItIs = { ...model, groupNames: model.groupNames.withAllOf(model.directory) };
   for (const change of changedGrants(step)) {
     if (change.now && !isPrivileged(step.before.roles.get(change.role))) continue;
@@ -26,6 +27,7 @@ export function syncsApplyOnlyWhatIsStillRight(step, model) {
   }
 }
 
+/** A follower that asks for no full sync has to be where one would have led. */
 export async function completeSyncsMatchTheModel(step, model, site) {
   if (!step.isCompleteSync) return;
   const { directory } = model;

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { log } from "@/lib/platform/config/log";
 import type { Dependencies } from "@/lib/services/core/context";
+import { followSources } from "@/lib/services/follow/follow-sources";
 import { startRetention } from "@/lib/services/history/start-retention";
 import { lapseGrants, reviveJobs, sweepExpired } from "@/lib/services/housekeeping";
 import { forgetUnusedPasswords } from "@/lib/services/import/directory-passwords";
@@ -22,6 +23,7 @@ export async function doChores(dependencies: Dependencies, signal: AbortSignal):
 
   await Promise.all([
     every(1, sendDue),
+    every(2, () => followSources(dependencies, signal)),
     every(2, reviveJobs),
     every(5, startDueSyncs),
     every(5, lapseGrants),

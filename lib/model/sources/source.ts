@@ -8,6 +8,8 @@ export const sourceValueWith = <Schema extends z.ZodType>(settings: Schema) =>
     enabled: z.boolean().default(true),
     /** Whether its people may sign in here. */
     signIn: z.boolean().default(true),
+    /** Whether a worker applies its changes as they happen. */
+    follow: z.boolean().default(false),
     attributeMap: attributeMapSchema,
     /** The name of its connector, which alone knows what the settings mean. */
     type: z.string(),

@@ -60,7 +60,16 @@ export interface SecretAccess {
 
 export async function sourceEntry(site: Site, entry: Entry<"sources">, secrets: SecretAccess): Promise<Change[]> {
   const present = sourceNamed(site, entry.name);
-  const { name, type = present?.value.type, enabled, signIn, attributeMap, [MIRRORED]: mirrored, ...rest } = entry;
+  const {
+    name,
+    type = present?.value.type,
+    enabled,
+    signIn,
+    follow,
+    attributeMap,
+    [MIRRORED]: mirrored,
+    ...rest
+  } = entry;
   const { secretKey, defaultsFor, settingsSchema } = connectorOf({ type });
   if (present && type !== present.value.type) throw new Problem("invalid", "A source keeps its type.", "type");
   const givenSecret = secretKey ? rest[secretKey] : undefined;
@@ -68,7 +77,14 @@ export async function sourceEntry(site: Site, entry: Entry<"sources">, secrets: 
   if (settings.samePeopleAs !== undefined) settings.samePeopleAs = directoryId(site, settings.samePeopleAs);
   const start = present?.value ?? { name, settings: defaultsFor?.(rest) ?? {} };
   const value = parseSource(
-    merge(start, { type, enabled, signIn, attributeMap, settings: blanksAsEmpty(settingsSchema, settings) }) as Plain,
+    merge(start, {
+      type,
+      enabled,
+      signIn,
+      follow,
+      attributeMap,
+      settings: blanksAsEmpty(settingsSchema, settings),
+    }) as Plain,
   );
   const traits = traitsOf(value);
 

@@ -114,7 +114,7 @@ function variableFor(sourceName: string, ending: string, taken: Set<string>): st
 }
 
 function sourceEntry({ value, traits, schedule }: SourceState, variables: Set<string>) {
-  const { name, type, settings, ...common } = value;
+  const { name, type, settings, follow, ...common } = value;
   const { secretKey = "", nullableKeys = [], provider } = connectorOf(value);
   const ending = secretKey.replace(/[A-Z]/g, "_$&").toUpperCase();
   const { type: _kind, ...timing } = schedule ?? {};
@@ -125,6 +125,7 @@ function sourceEntry({ value, traits, schedule }: SourceState, variables: Set<st
     ...settings,
     ...(traits.needsSecret && { [secretKey]: { env: variableFor(name, ending, variables) } }),
     ...Object.fromEntries(nullableKeys.map((key) => [key, settings[key] ?? null])),
+    ...(provider.openFeed && { follow }),
     ...(provider.readAll && { schedule: schedule && timing }),
   };
 }

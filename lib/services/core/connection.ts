@@ -22,7 +22,7 @@ export async function storedSecret({ db, keys }: { db: ReadDb; keys: Keys }, sou
 }
 
 /** Drafts count too, so that their impact can be shown after the next sync. */
-function attributesRead(source: SourceState, site: Site): string[] {
+export function attributesRead(source: SourceState, site: Site): string[] {
   const templates = profilesOf(source.id, site).flatMap(({ live, newest }) =>
     [live, newest].flatMap((version) => version?.definition.template || []),
   );

@@ -9,14 +9,25 @@ import { jsonValue, listOf } from "@/lib/store/postgres/sql";
 
 type Plan = Pick<JobSummary, "removals" | "read">;
 
-/** Why this plan must wait for a person, given what the source has now and lost lately. */
-export async function checkGuard(db: Db, site: Site, sourceId: string, plan: Plan): Promise<Hold[]> {
+/**
+ * Why this plan must wait for a person, given what the source has now and lost lately.
+ * With `onlyLeavers`, what was lost lately counts only where someone was blocked or left with it.
+ */
+export async function checkGuard(
+  db: Db,
+  site: Site,
+  sourceId: string,
+  plan: Plan,
+  { onlyLeavers = false } = {},
+): Promise<Hold[]> {
   const empty = plan.read?.people === 0 || plan.read?.groups === 0;
   if (!removesAnything(plan.removals) && !empty) return [];
   const since = new Date(Date.parse(site.now) - site.settings.guard.windowHours * 3_600_000);
   const recent = await db.removal.findMany({ where: { sourceId, at: { gt: since } } });
   const read = plan.read && { ...plan.read, groupsBefore: await countGroups(db, sourceId) };
-  const tallies = recent.map((row) => row.tally as unknown as Removals);
+  const tallies = recent
+    .map((row) => row.tally as unknown as Removals)
+    .filter(({ accounts, entries }) => !onlyLeavers || accounts + entries > 0);
   const present = await countPresent(db, site, sourceId, plan, tallies);
   return guardHolds({ planned: plan.removals, read, present, recent: tallies }, site);
 }

@@ -7,6 +7,7 @@ import { loadSite } from "@/lib/services/core/site";
 import { listFormerNames } from "@/lib/services/mapping/group-names";
 import { listDeletionsToReview } from "@/lib/services/profiles/list";
 import { bypassedByAll, loadAdministrators } from "@/lib/services/protection/administrators";
+import { followStatus } from "@/lib/services/sources/follow-status";
 import { queueFault } from "@/lib/services/write-back/outbox/refusals";
 import { asJob } from "@/lib/store/jobs/job";
 import type { Db } from "@/lib/store/postgres/client";
@@ -27,6 +28,7 @@ export async function listConcerns(context: Context): Promise<Concern[]> {
   const groups = await Promise.all([
     heldRuns(db),
     ...sources.map((source) => failing(db, source)),
+    ...sources.map((source) => notFollowed(db, source)),
     partlyDeleted(site),
     ...sources.map((source) => conflicts(db, source)),
     ...sources.map((source) => unsent(db, source)),
@@ -82,6 +84,15 @@ function partlyDeleted({ roles, profiles, sources }: Site): Concern[] {
       detail: "Nobody can gain it until its deletion is finished or given up.",
       href: `/${type}s/${id}`,
     }));
+}
+
+async function notFollowed(db: Db, source: SourceState): Promise<Concern[]> {
+  const status = await followStatus(db, source);
+  if (status?.state !== "failing" && status?.state !== "no-worker") return [];
+  const detail = status.state === "failing" ? (status.cause ?? "") : "No worker is running.";
+  return [
+    { kind: "failing", title: `${quote(source.value.name)} cannot be followed`, detail, href: `/sources/${source.id}` },
+  ];
 }
 
 async function conflicts(db: Db, { id, value }: SourceState): Promise<Concern[]> {

@@ -5,6 +5,8 @@ import { Problem } from "@/lib/model/common/errors";
 import { JOB_STATES } from "@/lib/model/jobs/job";
 import { sameToken } from "@/lib/platform/crypto/tokens";
 import type { Dependencies } from "@/lib/services/core/context";
+import { loadSources } from "@/lib/services/core/site";
+import { followStatus } from "@/lib/services/sources/follow-status";
 import type { Db } from "@/lib/store/postgres/client";
 
 export const METRICS_TYPE = Registry.PROMETHEUS_CONTENT_TYPE;
@@ -56,6 +58,16 @@ async function siteFigures(db: Db): Promise<Registry> {
       const value = row[name as keyof typeof SOURCE_FIGURES];
       if (value !== null) figure.set({ source: row.source }, value < 0 ? Number.POSITIVE_INFINITY : value);
     }
+  }
+
+  const lag = gauge(
+    "source_follow_lag_seconds",
+    "For how long a followed source's changes may have been waiting, +Inf before its first sync.",
+    "source",
+  );
+  for (const source of (await loadSources(db)).values()) {
+    const status = await followStatus(db, source);
+    if (status) lag.set({ source: source.value.name }, status.lagSeconds ?? Number.POSITIVE_INFINITY);
   }
   return registry;
 }

@@ -33,6 +33,8 @@ export function sourceChanges(
   site: Site,
   { base, value, secret }: Input,
 ): { id: string; changes: Change[] } {
+  if (value.follow && !providerOf(value).openFeed)
+    throw new Problem("invalid", "A source of this type cannot tell of its changes.", "value.follow");
   const id = base?.id ?? newId();
   const target = { id, name: value.name };
   const traits = traitsOf(value);

@@ -12,9 +12,12 @@ import { loadSite, loadSources } from "@/lib/services/core/site";
 import { countGroups } from "@/lib/store/load/groups";
 import type { Db } from "@/lib/store/postgres/client";
 import { type JobView, jobView } from "../jobs/list";
+import { type FollowStatus, followStatus } from "./follow-status";
 
 export interface SourceView extends SourceState {
   syncable: boolean;
+  followable: boolean;
+  following: FollowStatus | null;
   accounts: number;
   groups: number;
   conflicts: number;
@@ -26,7 +29,7 @@ export interface SourceView extends SourceState {
 
 export async function sourceView(db: Db, source: SourceState, site: Site): Promise<SourceView> {
   const where = { sourceId: source.id };
-  const [accounts, groups, conflicts, job, due] = await Promise.all([
+  const [accounts, groups, conflicts, job, due, following] = await Promise.all([
     db.identity.count({ where }),
     countGroups(db, source.id),
     db.conflict.count({ where: { ...where, ignored: false } }),
@@ -35,11 +38,14 @@ export async function sourceView(db: Db, source: SourceState, site: Site): Promi
       orderBy: { createdAt: "desc" },
     }),
     db.schedule.findUnique({ where }),
+    followStatus(db, source),
   ]);
-  const syncable = providerOf(source.value).readAll !== undefined;
+  const { readAll, openFeed } = providerOf(source.value);
   return {
     ...source,
-    syncable,
+    syncable: readAll !== undefined,
+    followable: openFeed !== undefined,
+    following,
     accounts,
     groups,
     conflicts,

@@ -1,6 +1,7 @@
 import { Plus, RefreshCw } from "lucide-react";
 import { JobsTable } from "@/components/jobs/jobs-table";
 import { ScheduleSection } from "@/components/jobs/schedule";
+import { FollowingSection } from "@/components/sources/following";
 import { FormerNames } from "@/components/sources/former-names";
 import { RowTitle } from "@/components/table/data-table";
 import { ActionButton } from "@/components/ui/action-button";
@@ -48,6 +49,7 @@ export default consolePage(["view-console"], async ({ context, id, search, can }
         always={writeBack !== undefined}
         actions={exporting}
       />
+      {source.followable && <FollowingSection source={source} editable={can("administer-sources")} />}
       {source.syncable && <ScheduleSection source={source} editable={can("administer-sources")} />}
       <Section title="Mapping profiles" flush actions={newProfile}>
         {source.profiles.length === 0 && (

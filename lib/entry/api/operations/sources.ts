@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { sourcesAfter } from "@/lib/services/keyset-page";
+import { FOLLOW_STATES } from "@/lib/services/sources/follow-status";
 import { getSource, type SourceView } from "@/lib/services/sources/list";
 import { byId, cursorPage, operation, pageSchema } from "../operation";
 import { named } from "../schema-names";
@@ -22,6 +23,21 @@ const mapEntrySchema = named(
   z.object({ field: z.string(), attribute: z.string(), direction: z.enum(["inbound", "both", "outbound"]) }),
 );
 
+const followingSchema = named(
+  "Following",
+  z.object({
+    state: z.enum(FOLLOW_STATES),
+    cause: z.string().nullable().describe("The error, or why a full sync is needed."),
+    method: z.string().nullable(),
+    blindSpots: z.array(z.string()),
+    lagSeconds: z
+      .int()
+      .nullable()
+      .describe("For how long changes may have been waiting. Null until the first full sync."),
+    lastChangeAt: z.string().nullable(),
+  }),
+);
+
 const sourceSchema = named(
   "Source",
   z.object({
@@ -30,6 +46,8 @@ const sourceSchema = named(
     type: z.string(),
     enabled: z.boolean(),
     signIn: z.boolean(),
+    follow: z.boolean(),
+    following: followingSchema.nullable(),
     settings: z.record(z.string(), z.unknown()).describe("The keys depend on the type. None holds a secret."),
     hasSecret: z.boolean().describe("Whether a bind password or client secret is stored."),
     attributeMap: z.array(mapEntrySchema),

@@ -1,0 +1,157 @@
+import type { ChangedEntry, ChangeFeed, FeedReport } from "@/lib/connectors/change-feed";
+import { providerOf } from "@/lib/connectors/registry";
+import type { Actor } from "@/lib/model/access/actor";
+import { isProblem, Problem } from "@/lib/model/common/errors";
+import { same } from "@/lib/model/common/same";
+import { RUNNING_STATES } from "@/lib/model/jobs/job";
+import type { Site } from "@/lib/model/state/site";
+import { attributesRead, connectionTo } from "@/lib/services/core/connection";
+import type { Context, Dependencies } from "@/lib/services/core/context";
+import { sourceIn } from "@/lib/services/core/look-up";
+import { loadSite } from "@/lib/services/core/site";
+import { transact } from "@/lib/services/core/transact";
+import { sourceBasis } from "@/lib/services/mapping/source-plan";
+import { fullSyncMinutes } from "@/lib/services/sources/follow-status";
+import { applyChanges } from "./apply-changes";
+import { isSyncDue, leaversIn, newestSync, startSync } from "./full-sync";
+import { type PlannedChanges, planChanges } from "./plan-changes";
+import { type FollowState, needingSync, openState, type StateChange, saveState } from "./state";
+
+const ACTOR: Actor = { type: "system", name: "Following the directory", channel: "system" };
+
+/** Past this many entries to read again, a full sync is quicker. */
+const MOST_KEPT = 5000;
+
+const keyOf = ({ externalId, name }: ChangedEntry) => `${externalId} ${name}`;
+const distinct = (entries: ChangedEntry[]) => [...new Map(entries.map((entry) => [keyOf(entry), entry])).values()];
+
+/**
+ * Turns one feed's reports into changes. What cannot be applied piece by piece is left to a full sync, and that need
+ * commits with the cursor. While entries are kept to be read again, the stored cursor stays before them.
+ */
+export class Follower {
+  private cursor: string | null;
+  /** To be read again at the next `catchUp`. */
+  private postponed: ChangedEntry[] = [];
+  /** Changed while these jobs were unfinished. A job's older read may yet be applied over them. */
+  private duringJobs = { ids: new Set<string>(), entries: [] as ChangedEntry[] };
+  private heldJobSeen: string | undefined;
+
+  private constructor(
+    private readonly context: Context,
+    readonly feed: ChangeFeed,
+    private state: FollowState,
+    private readonly attributes: string[],
+  ) {
+    this.cursor = state.cursor;
+  }
+
+  static async open(dependencies: Dependencies, sourceId: string): Promise<Follower> {
+    const site = await loadSite(dependencies.db);
+    const source = sourceIn(site, sourceId);
+    const state = await openState(dependencies.db, sourceId, source.revision);
+    const connection = await connectionTo(dependencies, source, site);
+    const feed = await providerOf(source.value).openFeed?.(connection, state.cursor);
+    if (!feed) throw new Problem("invalid", "This type of source cannot be followed.");
+    return new Follower({ ...dependencies, actor: ACTOR }, feed, state, connection.attributes);
+  }
+
+  /** Applies a report. `heardAt` is when its first change arrived. */
+  async take({ cursor, entries, gap }: FeedReport, heardAt = Date.now()): Promise<void> {
+    const { method, blindSpots, seesDeletions } = this.feed;
+    this.cursor = cursor;
+    await this.handle(entries, { method, blindSpots, seesDeletions, error: null, ...needingSync(gap) }, heardAt);
+  }
+
+  /** The work between reports. False once the source's settings have changed, and a new follower has to be opened. */
+  async catchUp(): Promise<boolean> {
+    const site = await loadSite(this.context.db);
+    if (!this.fits(site)) return false;
+    const found = await this.keepSynced(site);
+    const unfinished = await this.unfinishedJobs();
+    const { ids, entries } = this.duringJobs;
+    const isOver = this.state.hasSynced && (ids.size === 0 || [...ids].some((id) => !unfinished.includes(id)));
+    if (isOver) this.duringJobs = { ids: new Set(), entries: [] };
+    const again = [...this.postponed.splice(0), ...(isOver ? entries : []), ...found];
+    if (again.length > 0) await this.handle(again, {}, Date.now());
+    return true;
+  }
+
+  private fits(site: Site): boolean {
+    const source = site.sources.get(this.state.sourceId);
+    return source?.revision === this.state.revision && same(attributesRead(source, site), this.attributes);
+  }
+
+  private async handle(changed: ChangedEntry[], news: StateChange, heardAt: number): Promise<void> {
+    const { context } = this;
+    const { sourceId, hasSynced } = this.state;
+    const entries = distinct(changed);
+    const jobIds = entries.length > 0 ? await this.unfinishedJobs() : [];
+    if (!hasSynced || jobIds.length > 0) {
+      for (const id of jobIds) this.duringJobs.ids.add(id);
+      this.duringJobs.entries = distinct([...this.duringJobs.entries, ...entries]);
+    }
+    const planned = hasSynced && entries.length > 0 ? await this.plan(entries) : null;
+    this.postponed.push(...(planned?.postponed ?? []));
+    const known = { ...news, ...needingSync(planned?.leftForSync) };
+    if (!planned || planned.leavers.length + planned.others.length === 0) {
+      this.state = await saveState(context.db, this.state, this.withCursor(known));
+      return;
+    }
+
+    this.state = await transact(context, "signed-in", async (transaction) => {
+      const { db, site } = transaction;
+      const isCurrent = this.fits(site) && sourceBasis({ sourceId }, site) === planned.basis;
+      const applied = isCurrent ? await applyChanges(transaction, sourceId, planned) : null;
+      this.postponed.push(...(!applied || applied.isStale ? entries : []), ...(applied?.freed ?? []));
+      const timing = applied?.count ? { lastChangeAt: new Date(), lastChangeMs: Date.now() - heardAt } : {};
+      return saveState(db, this.state, this.withCursor({ ...known, ...timing, ...needingSync(applied?.leftForSync) }));
+    });
+  }
+
+  /** An entry that can never be read would stop the feed for good, so anything but an outage is left to a full sync. */
+  private plan(entries: ChangedEntry[]): Promise<PlannedChanges> {
+    return planChanges(this.context, this.state.sourceId, this.feed, entries).catch((error: unknown) => {
+      if (!isProblem(error) || error.code === "unreachable") throw error;
+      return { basis: "", leavers: [], others: [], postponed: [], leftForSync: error.message };
+    });
+  }
+
+  private withCursor(change: StateChange): StateChange {
+    const kept = this.postponed.length + this.duringJobs.entries.length;
+    if (kept <= MOST_KEPT) return kept > 0 ? change : { ...change, cursor: this.cursor };
+    this.postponed = [];
+    this.duringJobs.entries = [];
+    return { ...change, cursor: this.cursor, ...needingSync("Many entries changed during a run.") };
+  }
+
+  private async unfinishedJobs(): Promise<string[]> {
+    // A held run is left out, since it is checked against a new read when it is released.
+    const state = { in: [...RUNNING_STATES, "ready"] };
+    const where = { sourceId: this.state.sourceId, kind: { in: ["sync", "profile-run"] }, state };
+    return (await this.context.db.job.findMany({ where, select: { id: true } })).map(({ id }) => id);
+  }
+
+  /** Starts a full sync if one is needed, and notes when it has been applied. Gives the leavers of one that is held. */
+  private async keepSynced(site: Site): Promise<ChangedEntry[]> {
+    const { context } = this;
+    const { sourceId, syncNeededAt } = this.state;
+    const newest = await newestSync(context.db, sourceId);
+    const done = newest?.state === "done" ? newest : await newestSync(context.db, sourceId, "done");
+    const doneAt = done?.createdAt.getTime() ?? 0;
+    const save = async (change: StateChange) => {
+      this.state = await saveState(context.db, this.state, change);
+    };
+    if (syncNeededAt && doneAt >= syncNeededAt.getTime()) {
+      await save({ syncNeededAt: null, syncReason: null, hasSynced: true });
+    } else if (syncNeededAt) {
+      if (isSyncDue(newest, this.state)) await startSync(context, sourceId);
+    } else if (!sourceIn(site, sourceId).schedule && Date.now() - doneAt >= fullSyncMinutes(this.state) * 60_000) {
+      await save(needingSync("The regular full read is due."));
+    }
+
+    if (newest?.state !== "held" || newest.id === this.heldJobSeen) return [];
+    this.heldJobSeen = newest.id;
+    return leaversIn(context, newest);
+  }
+}
