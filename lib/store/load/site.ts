@@ -1,83 +1,82 @@
-import type { BypassRow } from "@/lib/model/access/protections";
-import { type ProfileDefinition, profileDefinitionSchema, type VersionState } from "@/lib/model/site/profile";
+import { type ProfileDefinition, profileDefinitionSchema } from "@/lib/model/site/profile";
 import { type Settings, SHIPPED_SETTINGS } from "@/lib/model/site/settings";
-import type { Schedule } from "@/lib/model/sources/schedule";
 import type { SourceValue } from "@/lib/model/sources/source";
 import type { ProfileState, ProfileVersionState, RoleState, Site, SourceState } from "@/lib/model/state/site";
 import type { ReadDb } from "@/lib/store/postgres/client";
+import { type Sql, sql } from "@/lib/store/postgres/sql";
 
-export async function loadSettings(db: ReadDb): Promise<Settings> {
-  const rows = await db.setting.findMany({ where: { key: { in: Object.keys(SHIPPED_SETTINGS) } } });
-  return { ...SHIPPED_SETTINGS, ...Object.fromEntries(rows.map((row) => [row.key, row.value])) };
+// Each part is an SQL expression for a JSON value, so that the whole site is one statement and one moment.
+
+const SETTINGS = sql`(SELECT json_object_agg(key, value) FROM setting WHERE key = ANY(${Object.keys(SHIPPED_SETTINGS)}::text[]))`;
+
+const ROLES = sql`(SELECT json_strip_nulls(json_agg(r)) FROM (
+  SELECT id, name, description, permissions, marked_privileged AS "markedPrivileged", assignable, protections, mirror,
+    nullif(deleting, false) AS deleting
+  FROM role ORDER BY name_key) r)`;
+
+const SOURCES = sql`(SELECT json_agg(s) FROM (
+  SELECT id, definition, revision, secret IS NOT NULL AS "hasSecret", bypass, deleting,
+    (SELECT timing FROM schedule WHERE source_id = source.id) AS schedule
+  FROM source ORDER BY name_key) s)`;
+
+const PROFILES = sql`(SELECT json_agg(p) FROM (
+  SELECT id, name, source_id AS "sourceId", deleting, (SELECT coalesce(json_agg(v), '[]') FROM (
+    SELECT number, state, author_id AS "authorId", publisher_id AS "publisherId", definition FROM profile_version
+    WHERE profile_id = profile.id AND state NOT IN ('superseded', 'retired') ORDER BY number) v) AS versions
+  FROM profile ORDER BY name_key) p)`;
+
+type SourceRow = Omit<SourceState, "value" | "traits"> & { definition: SourceValue };
+type ProfileRow = Omit<ProfileState, "live" | "newest"> & { versions: ProfileVersionState[] };
+
+/** Each is null where the table has no rows. */
+interface Rows {
+  settings: Partial<Settings> | null;
+  roles: RoleState[] | null;
+  sources: SourceRow[] | null;
+  profiles: ProfileRow[] | null;
 }
 
-export async function loadRoles(db: ReadDb): Promise<Map<string, RoleState>> {
-  const [row] = await db.$queryRaw<{ roles: RoleState[] | null }[]>`
-    SELECT json_strip_nulls(json_agg(r)) AS roles FROM (
-      SELECT id, name, description, permissions, marked_privileged AS "markedPrivileged", assignable, protections, mirror,
-        nullif(deleting, false) AS deleting
-      FROM role ORDER BY name_key) r`;
-  return new Map((row?.roles ?? []).map((role) => [role.id, role]));
+async function loadJson<Value>(db: ReadDb, expression: Sql): Promise<Value> {
+  const [row] = await db.$queryRaw<{ json: string | null }[]>`SELECT ${expression}::text AS json`;
+  return JSON.parse(row?.json ?? "null");
 }
+
+const byId = <Thing extends { id: string }>(things: Thing[] | null | undefined) =>
+  new Map(things?.map((thing) => [thing.id, thing]));
 
 /** Turns a stored source into what the rules need. Only its connector can, so the caller supplies this. */
 export type SourceReader = (stored: SourceValue) => Pick<SourceState, "value" | "traits">;
 
-export async function loadSourcesWith(read: SourceReader, db: ReadDb): Promise<Map<string, SourceState>> {
-  const rows = await db.source.findMany({ include: { schedule: true }, orderBy: { nameKey: "asc" } });
-  return new Map(
-    rows.map(({ id, definition, revision, secret, bypass, schedule, deleting }) => [
-      id,
-      {
-        id,
-        ...read(definition as SourceValue),
-        revision,
-        hasSecret: secret !== null,
-        schedule: schedule && (schedule.timing as Schedule),
-        bypass: bypass as BypassRow,
-        deleting,
-      },
-    ]),
-  );
-}
-
-interface VersionRow {
-  profileId: string;
-  number: number;
-  state: VersionState;
-  authorId: string | null;
-  publisherId: string | null;
-  definition: unknown;
-}
+const sourcesFrom = (read: SourceReader, rows: Rows["sources"]): Map<string, SourceState> =>
+  byId(rows?.map(({ definition, ...source }) => ({ ...source, ...read(definition) })));
 
 export const storedDefinition = (definition: unknown): ProfileDefinition => profileDefinitionSchema.parse(definition);
 
-async function loadProfiles(db: ReadDb): Promise<Map<string, ProfileState>> {
-  const rows = await db.profile.findMany({ orderBy: { nameKey: "asc" } });
-  const profiles = new Map<string, ProfileState>(
-    rows.map(({ id, name, sourceId, deleting }) => [id, { id, name, sourceId, deleting, live: null, newest: null }]),
-  );
-  if (profiles.size === 0) return profiles;
-  const versions = await db.$queryRaw<VersionRow[]>`
-    SELECT profile_id::text AS "profileId", number, state, author_id::text AS "authorId",
-      publisher_id::text AS "publisherId", definition
-    FROM profile_version WHERE state NOT IN ('superseded', 'retired') ORDER BY number`;
-  for (const { profileId, definition, ...rest } of versions) {
-    const profile = profiles.get(profileId);
-    if (!profile) continue;
-    const version: ProfileVersionState = { ...rest, definition: storedDefinition(definition) };
-    profile.newest = version;
-    if (version.state === "live") profile.live = version;
-  }
-  return profiles;
+function profileFrom({ versions: stored, ...profile }: ProfileRow): ProfileState {
+  const versions = stored.map((version) => ({ ...version, definition: storedDefinition(version.definition) }));
+  return { ...profile, live: versions.find(({ state }) => state === "live") ?? null, newest: versions.at(-1) ?? null };
 }
 
+export const loadSettings = async (db: ReadDb): Promise<Settings> => ({
+  ...SHIPPED_SETTINGS,
+  ...(await loadJson<Rows["settings"]>(db, SETTINGS)),
+});
+
+export const loadRoles = async (db: ReadDb): Promise<Map<string, RoleState>> =>
+  byId(await loadJson<Rows["roles"]>(db, ROLES));
+
+export const loadSourcesWith = async (read: SourceReader, db: ReadDb): Promise<Map<string, SourceState>> =>
+  sourcesFrom(read, await loadJson(db, SOURCES));
+
 export async function loadSiteWith(read: SourceReader, db: ReadDb): Promise<Site> {
+  const now = new Date().toISOString();
+  const parts = sql`'settings', ${SETTINGS}, 'roles', ${ROLES}, 'sources', ${SOURCES}, 'profiles', ${PROFILES}`;
+  const { settings, roles, sources, profiles } = await loadJson<Rows>(db, sql`json_build_object(${parts})`);
   return {
-    now: new Date().toISOString(),
-    settings: await loadSettings(db),
-    roles: await loadRoles(db),
-    sources: await loadSourcesWith(read, db),
-    profiles: await loadProfiles(db),
+    now,
+    settings: { ...SHIPPED_SETTINGS, ...settings },
+    roles: byId(roles),
+    sources: sourcesFrom(read, sources),
+    profiles: byId(profiles?.map(profileFrom)),
   };
 }
