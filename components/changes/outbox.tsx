@@ -1,6 +1,4 @@
 import type { ReactNode } from "react";
-import { ChangeList } from "@/components/changes/change-list";
-import { RefreshWhileWaiting } from "@/components/changes/refresh-while-waiting";
 import { ActionButton } from "@/components/ui/action-button";
 import { Badge } from "@/components/ui/badges/badge";
 import { Nothing, Section } from "@/components/ui/layout";
@@ -8,6 +6,8 @@ import { Time } from "@/components/ui/time";
 import { dismissWriteAction, retryWriteAction } from "@/lib/entry/actions/write-back";
 import { count } from "@/lib/model/common/names";
 import type { Outbox, OutboxRow } from "@/lib/services/write-back/outbox/refusals";
+import { ChangeList } from "./change-list";
+import { RefreshWhileWaiting } from "./refresh-while-waiting";
 
 const STATES = {
   waiting: { tone: "accent", label: "Waiting" },

@@ -1,3 +1,4 @@
+import { OutboxSection } from "@/components/changes/outbox";
 import { OwnIdentities } from "@/components/sign-in/own-identities";
 import { NewToken } from "@/components/tokens/new-token";
 import { Tokens } from "@/components/tokens/tokens";
@@ -7,7 +8,6 @@ import { AccountForm } from "@/components/users/account-form";
 import { CancelAccount } from "@/components/users/cancel-account";
 import { Grants } from "@/components/users/grants";
 import { SignIns } from "@/components/users/sign-ins";
-import { OutboxSection } from "@/components/write-back/outbox";
 import { consolePage } from "@/lib/entry/auth/page";
 import { readSignOnFailure } from "@/lib/entry/auth/sign-on";
 import { getOwnIdentities } from "@/lib/services/sign-in/own-identities";

@@ -1,5 +1,5 @@
+import { OutboxSection } from "@/components/changes/outbox";
 import { RoleForm } from "@/components/roles/role-form";
-import { OutboxSection } from "@/components/write-back/outbox";
 import { consolePage } from "@/lib/entry/auth/page";
 import { roleValue } from "@/lib/model/site/role";
 import { getRole } from "@/lib/services/roles/list";

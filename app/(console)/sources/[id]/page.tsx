@@ -1,4 +1,5 @@
 import { Plus, RefreshCw } from "lucide-react";
+import { OutboxSection } from "@/components/changes/outbox";
 import { JobsTable } from "@/components/jobs/jobs-table";
 import { ScheduleSection } from "@/components/jobs/schedule";
 import { FollowingSection } from "@/components/sources/following";
@@ -7,7 +8,6 @@ import { RowTitle } from "@/components/table/data-table";
 import { ActionButton } from "@/components/ui/action-button";
 import { ButtonLink } from "@/components/ui/button";
 import { EmptyState, Nothing, Section, Stat, Stats } from "@/components/ui/layout";
-import { OutboxSection } from "@/components/write-back/outbox";
 import { exportToDirectoryAction } from "@/lib/entry/actions/write-back";
 import { consolePage } from "@/lib/entry/auth/page";
 import { listQuerySchema } from "@/lib/model/common/listing";

@@ -1,3 +1,4 @@
+import { OutboxSection } from "@/components/changes/outbox";
 import { UserProtections } from "@/components/protection/user-protections";
 import { Tokens } from "@/components/tokens/tokens";
 import { Section } from "@/components/ui/layout";
@@ -7,7 +8,6 @@ import { Grants } from "@/components/users/grants";
 import { Identities } from "@/components/users/identities";
 import { PasswordLinkButton } from "@/components/users/password-link";
 import { SignIns } from "@/components/users/sign-ins";
-import { OutboxSection } from "@/components/write-back/outbox";
 import { consolePage } from "@/lib/entry/auth/page";
 import { listTokens } from "@/lib/services/sign-in/tokens";
 import { getUser } from "@/lib/services/users/detail";
