@@ -6,7 +6,7 @@ import { djangoRates } from "./baselines";
 import { type Campus, openCampus, ROOT_PASSWORD } from "./campus";
 import { ConsoleClient } from "./console-client";
 import { measureSignInsDuringJobs } from "./contention";
-import { measureFollowing } from "./following";
+import { measureFollowing, measureFollowingSamba } from "./following";
 import { inMilliseconds, inSeconds, row } from "./measure";
 import { measureForwardAuth, measureImpact, measureImport, measurePages, signInSeconds } from "./pages";
 import { firstSync, measureSyncs } from "./syncs";
@@ -66,5 +66,6 @@ if (values["syncs-only"]) {
     await measurePages(client, campus);
     await measureFollowing(campus);
     await measureSignInsDuringJobs(client, campus);
+    await measureFollowingSamba(campus);
   });
 }
