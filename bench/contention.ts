@@ -10,26 +10,31 @@ const PAUSE_MS = 333;
 async function signInsDuring(client: ConsoleClient, campus: Campus, name: string, start: () => Promise<unknown>) {
   const signIns: Promise<{ seconds: number }>[] = [];
   const applying: typeof signIns = [];
-  const id = await start();
-  const ofJob = (column: string) => campus.ask(`SELECT ${column} FROM job WHERE id = '${id}'`);
+  let isApplying = false;
+  // On a timer of their own, so that they also meet the transactions that start and release the job.
+  const timer = setInterval(() => {
+    const login = `u${((signIns.length * 7919) % campus.people) + 1}`;
+    const signIn = timed(() => new ConsoleClient(client.url).signIn(login, `password-${login}`));
+    // Avoids an unhandled rejection. The error is thrown when they are all awaited.
+    signIn.catch(() => {});
+    signIns.push(signIn);
+    if (isApplying) applying.push(signIn);
+  }, PAUSE_MS);
   const { seconds } = await timed(async () => {
-    for (let state = ""; state !== "done"; await sleep(PAUSE_MS)) {
+    const id = await start();
+    const ofJob = (column: string) => campus.ask(`SELECT ${column} FROM job WHERE id = '${id}'`);
+    for (let state = ""; state !== "done"; await sleep(100)) {
       state = await ofJob("state");
       insist(state !== "failed", `${name} succeeds (${await ofJob("error")})`);
+      isApplying = state === "applying" && (await ofJob("cursor")) > 0;
       if (state === "ready" || state === "held")
         await client.act(`/jobs/${id}`, "confirmJobAction", { id, release: state === "held" });
-      const login = `u${((signIns.length * 7919) % campus.people) + 1}`;
-      const signIn = timed(() => new ConsoleClient(client.url).signIn(login, `password-${login}`));
-      // Avoids an unhandled rejection. The error is thrown when they are all awaited.
-      signIn.catch(() => {});
-      signIns.push(signIn);
-      if (state === "applying" && (await ofJob("cursor")) > 0) applying.push(signIn);
     }
-  });
+    insist(await ofJob("summary ->> 'applied' = summary ->> 'changes'"), `${name} applies all its changes`);
+  }).finally(() => clearInterval(timer));
   const secondsOf = async (some: typeof signIns) => (await Promise.all(some)).map((each) => each.seconds);
   const [all, writing] = [await secondsOf(signIns), await secondsOf(applying)];
   insist(writing.length > 0, `someone signs in while ${name} is being applied`);
-  insist((await ofJob("summary ->> 'applied' = summary ->> 'changes'")) === true, `${name} applies all its changes`);
   // Planning takes no lock, so its quick sign-ins must not hide the others.
   const p95 = Math.max(percentile(all, 0.95), percentile(writing, 0.95));
   row(
