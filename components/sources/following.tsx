@@ -16,6 +16,11 @@ const STATES: Record<FollowStatus["state"], { label: string; tone: BadgeTone; ad
     tone: "accent",
     advice: "Changes are applied one by one once a full sync with these settings has been applied.",
   },
+  behind: {
+    label: "Behind",
+    tone: "warn",
+    advice: "Some people's changes wait until Roleward's own writes to their entries are sent.",
+  },
   "needs-sync": {
     label: "Needs a full sync",
     tone: "warn",

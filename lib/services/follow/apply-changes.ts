@@ -57,7 +57,8 @@ export async function applyChanges(
 
   const leaverHolds = await commitUnlessHeld(leavers, true);
   // The last holder of a privileged role waits for a person. Those who happened to leave with them need not.
-  if (leavers.length > 1 && leaverHolds.some(isLastHolderHold))
+  const reasons = leaverHolds.filter((hold) => hold.message);
+  if (leavers.length > 1 && reasons.length > 0 && reasons.every(isLastHolderHold))
     for (const leaver of leavers) await commitUnlessHeld([leaver], true);
   const otherHolds = await commitUnlessHeld(others, false);
   const harmless = others.filter((changeSet) => !takesSomething(changeSet));

@@ -4,7 +4,8 @@ import { isProblem } from "@/lib/model/common/errors";
 import { storable } from "@/lib/model/common/names";
 import { log } from "@/lib/platform/config/log";
 import type { Dependencies } from "@/lib/services/core/context";
-import { Follower } from "./follower";
+import { FOLLOWER, Follower } from "./follower";
+import { syncHourly } from "./full-sync";
 import { saveState } from "./state";
 
 /** In milliseconds. */
@@ -86,11 +87,14 @@ function reportReader(feed: ChangeFeed): (milliseconds: number) => Promise<FeedR
   };
 }
 
-async function noteFailure({ db }: Dependencies, sourceId: string, failure: unknown): Promise<void> {
+async function noteFailure(dependencies: Dependencies, sourceId: string, failure: unknown): Promise<void> {
   const error = isProblem(failure)
     ? storable(failure.message)
     : "An unexpected fault; the server's log has the details.";
+  const { db } = dependencies;
   try {
+    if ((await db.schedule.count({ where: { sourceId } })) === 0)
+      await syncHourly({ ...dependencies, actor: FOLLOWER }, sourceId);
     const state = await db.followState.findUnique({ where: { sourceId } });
     if (state?.error === error) return;
     if (state) await saveState(db, state, { error });

@@ -1,11 +1,13 @@
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { campusProfile, crowd, EDITORS_ROW, newCampus } from "@/e2e/fixtures/campus";
-import { followByHand } from "@/e2e/fixtures/following";
-import { groupDn, personDn } from "@/e2e/servers/openldap";
+import { followByHand, reportSoFar } from "@/e2e/fixtures/following";
+import { groupDn, PEOPLE_DN, personDn } from "@/e2e/servers/openldap";
+import { Problem } from "@/lib/model/common/errors";
 import { stopJob } from "@/lib/services/jobs/control";
 import { readMetrics } from "@/lib/services/overview/metrics";
 import { writeNote } from "@/lib/store/status-notes";
 import { getSource } from "../sources/list";
+import { Follower } from "./follower";
 
 async function followedCampus({ people = crowd(40), groups = { editors: crowd(30) }, source = {}, ...more } = {}) {
   const campus = await newCampus({ people, groups, source: { follow: true, ...source }, ...more });
@@ -34,7 +36,7 @@ async function followedCampus({ people = crowd(40), groups = { editors: crowd(30
 async function later({ root }, minutes) {
   const earlier = (...columns) => columns.map((column) => `${column} = ${column} - interval '${minutes} minutes'`);
   await root.pool.query(`UPDATE job SET ${earlier("created_at", "finished_at")};
-    UPDATE follow_state SET ${earlier("sync_needed_at", "behind_since")}`);
+    UPDATE follow_state SET ${earlier("sync_needed_at", "behind_since", "opened_at")}`);
 }
 
 test("it begins with a full sync, and then applies small changes without a job", async () => {
@@ -185,7 +187,8 @@ describe("the guard", () => {
   });
 
   test("holds a directory that has lost everyone, however few they were", async () => {
-    const campus = await followedCampus({ people: crowd(2), groups: {} });
+    const profiles = [campusProfile({ rows: [{ equals: "leads", role: "administrator" }] })];
+    const campus = await followedCampus({ people: crowd(2), groups: { leads: ["p0"] }, profiles });
     const links = await campus.db.identity.findMany();
     await campus.ldap.remove("p0", "p1");
     await campus.follower.take({
@@ -208,20 +211,46 @@ describe("the guard", () => {
     expect(await campus.holders("editor")).toHaveLength(30);
   });
 
-  test("does not start a discarded run again until there is news", async () => {
+  test("a discarded run is tried again after a pause, and ends the wait if the directory was put right", async () => {
     const campus = await followedCampus();
     await campus.ldap.members("editors", crowd(10));
     await campus.settle();
     await stopJob(campus.root, await campus.newestJob());
-    const settleLater = () =>
-      later(campus, 11)
-        .then(campus.open)
-        .then(({ settle }) => settle());
-    await settleLater();
+    await campus.ldap.members("editors", crowd(30));
+    await campus.settle();
     expect(await campus.jobs()).toEqual(["done", "discarded"]);
-    await campus.ldap.members("editors", crowd(9));
-    await settleLater();
+    await later(campus, 11);
+    await (await campus.open()).settle();
+    expect(await campus.jobs()).toEqual(["done", "discarded", "done"]);
+    expect(await campus.status()).toMatchObject({ state: "current" });
+  });
+
+  test("a held burst of leavers is not applied as their entries are touched, and does not keep another open", async () => {
+    const campus = await followedCampus();
+    for (const name of crowd(12))
+      await campus.ldap.setAt(personDn(name), "objectClass", ["inetOrgPerson", "shadowAccount"]);
+    for (const name of crowd(12)) await campus.ldap.set(name, "shadowExpire", "1");
+    await campus.settle();
+    await campus.ldap.set("p1", "description", "touched");
+    await campus.ldap.remove("p35");
+    await campus.settle();
+    expect(await campus.jobs()).toEqual(["done", "held"]);
+    expect(await campus.db.account.findMany({ where: { status: "blocked" } })).toMatchObject([{ username: "p35" }]);
+  });
+
+  test("nor is a held loss of a role, and a change of time-out does not stop leavers being blocked", async () => {
+    const campus = await followedCampus();
+    await campus.ldap.members("editors", crowd(10));
+    await campus.settle();
+    await campus.configure({ sources: [{ name: "campus", timeoutSeconds: 30 }] });
+    const { catchUp, settle } = await campus.open();
+    await catchUp();
+    await campus.ldap.set("p20", "description", "touched");
+    await campus.ldap.remove("p35");
+    await settle();
     expect(await campus.jobs()).toEqual(["done", "discarded", "held"]);
+    expect(await campus.holders("editor")).toHaveLength(30);
+    expect(await campus.statusOf("p35")).toBe("blocked");
   });
 });
 
@@ -235,7 +264,7 @@ test("with new settings, nothing is applied one by one until a full sync has bor
   await settle();
   expect(await campus.jobs()).toEqual(["done", "held"]);
   expect(await campus.statusOf("p0")).toBe("active");
-  expect(await campus.status()).toMatchObject({ state: "starting", lagSeconds: null });
+  expect(await campus.status()).toMatchObject({ state: "starting" });
 });
 
 test("a preview that is applied late does not bring back someone who left meanwhile", async () => {
@@ -281,6 +310,39 @@ test("the cursor commits with its changes, so the next follower goes on where th
   expect(await campus.holders("editor")).toEqual(["p0", "p1"]);
   expect(await campus.statusOf("p2")).toBe("blocked");
   expect(await campus.jobs()).toEqual(["done"]);
+});
+
+test("changes that fail twice are left to a full sync, and those after them go on", async () => {
+  const campus = await followedCampus({ people: crowd(3), groups: { editors: ["p0"] } });
+  await campus.db.followState.updateMany({ data: { error: "It failed before." } });
+  await campus.ldap.members("editors", ["p0", "p1"]);
+  const follower = await Follower.open(campus.root, await campus.sourceId("campus"));
+  onTestFinished(follower.feed.close);
+  vi.spyOn(follower.feed, "read").mockRejectedValueOnce(new Problem("unreachable", "It timed out."));
+  await follower.take(await follower.feed.next());
+  expect(await campus.status()).toMatchObject({ state: "needs-sync", cause: expect.stringContaining("It timed out.") });
+  await campus.ldap.remove("p2");
+  await follower.take(await reportSoFar(follower.feed, campus.ldap));
+  expect(await campus.statusOf("p2")).toBe("blocked");
+});
+
+test("a directory that keeps needing full syncs gets ten, and then waits", async () => {
+  const campus = await followedCampus({ people: ["p0"], groups: {} });
+  for (let gaps = 0; gaps < 11; gaps++) {
+    await campus.follower.take({ cursor: "", entries: [], gap: "Something was missed." });
+    await campus.catchUp();
+  }
+  expect(await campus.jobs()).toHaveLength(10);
+  expect(await campus.status()).toMatchObject({ state: "needs-sync" });
+});
+
+test("someone whose entry has lost its id is no leaver", async () => {
+  const source = { users: { baseDn: PEOPLE_DN, idAttribute: "mail" } };
+  const campus = await followedCampus({ people: crowd(3), groups: { editors: ["p0", "p1"] }, source });
+  await campus.ldap.set("p1", "mail");
+  await campus.follower.take({ cursor: "", entries: [{ externalId: "p1@example.test", name: null, type: "person" }] });
+  expect(await campus.db.identity.count({ where: { externalId: "p1@example.test", state: "present" } })).toBe(1);
+  expect(await campus.statusOf("p1")).toBe("active");
 });
 
 test("a refused cursor means a full sync, and so does a day without one", async () => {

@@ -5,6 +5,7 @@ import { isProblem, Problem } from "@/lib/model/common/errors";
 import { same } from "@/lib/model/common/same";
 import { RUNNING_STATES } from "@/lib/model/jobs/job";
 import type { Site } from "@/lib/model/state/site";
+import { log } from "@/lib/platform/config/log";
 import { attributesRead, connectionTo } from "@/lib/services/core/connection";
 import type { Context, Dependencies } from "@/lib/services/core/context";
 import { sourceIn } from "@/lib/services/core/look-up";
@@ -13,11 +14,12 @@ import { transact } from "@/lib/services/core/transact";
 import { sourceBasis } from "@/lib/services/mapping/source-plan";
 import { fullSyncMinutes } from "@/lib/services/sources/follow-status";
 import { applyChanges } from "./apply-changes";
-import { isSyncDue, leaversIn, newestSync, startSync } from "./full-sync";
+import { isSyncDue, newestSync, startSync } from "./full-sync";
+import { leaversIn, withoutHeldBurst } from "./held-run";
 import { type PlannedChanges, planChanges } from "./plan-changes";
 import { type FollowState, needingSync, openState, type StateChange, saveState } from "./state";
 
-const ACTOR: Actor = { type: "system", name: "Following the directory", channel: "system" };
+export const FOLLOWER: Actor = { type: "system", name: "Following the directory", channel: "system" };
 
 /** Past this many entries to read again, a full sync is quicker. */
 const MOST_KEPT = 5000;
@@ -49,18 +51,25 @@ export class Follower {
   static async open(dependencies: Dependencies, sourceId: string): Promise<Follower> {
     const site = await loadSite(dependencies.db);
     const source = sourceIn(site, sourceId);
-    const state = await openState(dependencies.db, sourceId, source.revision);
+    const state = await openState(dependencies.db, source);
     const connection = await connectionTo(dependencies, source, site);
     const feed = await providerOf(source.value).openFeed?.(connection, state.cursor);
     if (!feed) throw new Problem("invalid", "This type of source cannot be followed.");
-    return new Follower({ ...dependencies, actor: ACTOR }, feed, state, connection.attributes);
+    return new Follower({ ...dependencies, actor: FOLLOWER }, feed, state, connection.attributes);
   }
 
   /** Applies a report. `heardAt` is when its first change arrived. */
   async take({ cursor, entries, gap }: FeedReport, heardAt = Date.now()): Promise<void> {
     const { method, blindSpots, seesDeletions } = this.feed;
     this.cursor = cursor;
-    await this.handle(entries, { method, blindSpots, seesDeletions, error: null, ...needingSync(gap) }, heardAt);
+    const news = { method, blindSpots, seesDeletions, error: null, ...needingSync(gap) };
+    await this.handle(entries, news, heardAt).catch((error: unknown) => {
+      if (this.state.error === null) throw error;
+      // It has failed before. An entry that can never be read or applied must not stop all that comes after it.
+      log.warn({ err: error, sourceId: this.state.sourceId }, "Some changes were left for a full sync");
+      const cause = isProblem(error) ? error.message : "The server's log has the details.";
+      return this.save({ ...news, cursor, ...needingSync(`Some changes could not be applied. ${cause}`) });
+    });
   }
 
   /** The work between reports. False once the source's settings have changed, and a new follower has to be opened. */
@@ -95,8 +104,7 @@ export class Follower {
     this.postponed.push(...(planned?.postponed ?? []));
     const known = { ...news, ...needingSync(planned?.leftForSync) };
     if (!planned || planned.leavers.length + planned.others.length === 0) {
-      this.state = await saveState(context.db, this.state, this.withCursor(known));
-      return;
+      return this.save(this.withCursor(known));
     }
 
     this.state = await transact(context, "signed-in", async (transaction) => {
@@ -109,17 +117,22 @@ export class Follower {
     });
   }
 
-  /** An entry that can never be read would stop the feed for good, so anything but an outage is left to a full sync. */
-  private plan(entries: ChangedEntry[]): Promise<PlannedChanges> {
-    return planChanges(this.context, this.state.sourceId, this.feed, entries).catch((error: unknown) => {
-      if (!isProblem(error) || error.code === "unreachable") throw error;
-      return { basis: "", leavers: [], others: [], postponed: [], leftForSync: error.message };
-    });
+  private async plan(entries: ChangedEntry[]): Promise<PlannedChanges> {
+    const { sourceId, syncNeededAt } = this.state;
+    const planned = await planChanges(this.context, sourceId, this.feed, entries);
+    const run = syncNeededAt && (await newestSync(this.context.db, sourceId));
+    const isUnreleased = run && (run.state === "held" || run.state === "discarded");
+    return isUnreleased ? withoutHeldBurst(this.context.db, run, planned) : planned;
+  }
+
+  private async save(change: StateChange): Promise<void> {
+    this.state = await saveState(this.context.db, this.state, change);
   }
 
   private withCursor(change: StateChange): StateChange {
     const kept = this.postponed.length + this.duringJobs.entries.length;
-    if (kept <= MOST_KEPT) return kept > 0 ? change : { ...change, cursor: this.cursor };
+    if (kept === 0) return { ...change, cursor: this.cursor };
+    if (kept <= MOST_KEPT) return { ...change, hasPostponed: this.postponed.length > 0 };
     this.postponed = [];
     this.duringJobs.entries = [];
     return { ...change, cursor: this.cursor, ...needingSync("Many entries changed during a run.") };
@@ -135,23 +148,23 @@ export class Follower {
   /** Starts a full sync if one is needed, and notes when it has been applied. Gives the leavers of one that is held. */
   private async keepSynced(site: Site): Promise<ChangedEntry[]> {
     const { context } = this;
-    const { sourceId, syncNeededAt } = this.state;
+    const { sourceId, syncNeededAt, openedAt, behindSince } = this.state;
     const newest = await newestSync(context.db, sourceId);
     const done = newest?.state === "done" ? newest : await newestSync(context.db, sourceId, "done");
-    const doneAt = done?.createdAt.getTime() ?? 0;
-    const save = async (change: StateChange) => {
-      this.state = await saveState(context.db, this.state, change);
-    };
-    if (syncNeededAt && doneAt >= syncNeededAt.getTime()) {
-      await save({ syncNeededAt: null, syncReason: null, hasSynced: true });
+    const doneAt = done?.createdAt ?? new Date(0);
+    if (syncNeededAt && doneAt >= syncNeededAt) {
+      await this.save({ syncNeededAt: null, syncReason: null, hasSynced: true });
     } else if (syncNeededAt) {
-      if (isSyncDue(newest, this.state)) await startSync(context, sourceId);
-    } else if (!sourceIn(site, sourceId).schedule && Date.now() - doneAt >= fullSyncMinutes(this.state) * 60_000) {
-      await save(needingSync("The regular full read is due."));
+      // Another need arose during that sync, which has still dealt with all that came before it.
+      if (behindSince && doneAt > behindSince && doneAt >= openedAt)
+        await this.save({ hasSynced: true, behindSince: doneAt });
+      if (await isSyncDue(context.db, newest, this.state)) await startSync(context, sourceId);
+    } else if (!sourceIn(site, sourceId).schedule && Date.now() - +doneAt >= fullSyncMinutes(this.state) * 60_000) {
+      await this.save(needingSync("The regular full read is due."));
     }
 
     if (newest?.state !== "held" || newest.id === this.heldJobSeen) return [];
     this.heldJobSeen = newest.id;
-    return leaversIn(context, newest);
+    return leaversIn(context.db, newest);
   }
 }

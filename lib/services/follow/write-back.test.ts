@@ -18,9 +18,12 @@ test("an edit that is on its way to the directory is not set back, and its echo 
   await campus.ldap.members("editors", ["ana", "ben"]);
   await following.settle();
   expect(await campus.account("ben")).toMatchObject({ email: "edited@example.test" });
+  const behindSince = async () => (await campus.db.followState.findFirstOrThrow()).behindSince;
+  expect(await behindSince()).not.toBeNull();
 
   await campus.send();
   await following.settle();
+  expect(await behindSince()).toBeNull();
   expect(await campus.account("ben")).toMatchObject({ email: "edited@example.test" });
   expect(await campus.holders("editor")).toEqual(["ana", "ben"]);
   expect(await campus.db.conflict.count()).toBe(0);

@@ -86,13 +86,18 @@ function partlyDeleted({ roles, profiles, sources }: Site): Concern[] {
     }));
 }
 
+/** Longer than a large sync takes. */
+const WORRYING_LAG_SECONDS = 900;
+
 async function notFollowed(db: Db, source: SourceState): Promise<Concern[]> {
   const status = await followStatus(db, source);
-  if (status?.state !== "failing" && status?.state !== "no-worker") return [];
-  const detail = status.state === "failing" ? (status.cause ?? "") : "No worker is running.";
-  return [
-    { kind: "failing", title: `${quote(source.value.name)} cannot be followed`, detail, href: `/sources/${source.id}` },
-  ];
+  if (!status) return [];
+  const [name, href] = [quote(source.value.name), `/sources/${source.id}`];
+  const detail = status.state === "no-worker" ? "No worker is running." : (status.cause ?? "");
+  if (status.state === "failing" || status.state === "no-worker")
+    return [{ kind: "failing", title: `${name} cannot be followed`, detail, href }];
+  const isLate = (status.lagSeconds ?? 0) > WORRYING_LAG_SECONDS;
+  return isLate ? [{ kind: "failing", title: `Changes in ${name} have been waiting to be applied`, detail, href }] : [];
 }
 
 async function conflicts(db: Db, { id, value }: SourceState): Promise<Concern[]> {

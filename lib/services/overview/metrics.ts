@@ -62,7 +62,7 @@ async function siteFigures(db: Db): Promise<Registry> {
 
   const lag = gauge(
     "source_follow_lag_seconds",
-    "For how long a followed source's changes may have been waiting, +Inf before its first sync.",
+    "For how long a followed source's changes may have been waiting, +Inf until a worker has taken it up.",
     "source",
   );
   for (const source of (await loadSources(db)).values()) {

@@ -1,4 +1,5 @@
 import type { SourceState } from "@/lib/model/state/site";
+import type { FollowState } from "@/lib/store/generated/client";
 import type { Db } from "@/lib/store/postgres/client";
 import { readNote } from "@/lib/store/status-notes";
 
@@ -9,7 +10,7 @@ export const isFollowed = ({ value }: SourceState): boolean => value.enabled && 
 export const fullSyncMinutes = (state: { seesDeletions: boolean } | null): number =>
   state?.seesDeletions ? 24 * 60 : 60;
 
-export const FOLLOW_STATES = ["starting", "current", "needs-sync", "failing", "no-worker"] as const;
+export const FOLLOW_STATES = ["starting", "current", "behind", "needs-sync", "failing", "no-worker"] as const;
 
 export interface FollowStatus {
   state: (typeof FOLLOW_STATES)[number];
@@ -19,7 +20,7 @@ export interface FollowStatus {
   blindSpots: string[];
   /** How often it is read in full while it has no schedule. */
   fullSyncMinutes: number;
-  /** For how long changes may have been waiting: 0 while it is current, and null if it has never been. */
+  /** For how long changes may have been waiting: 0 while it is current, and null until a worker has taken it up. */
   lagSeconds: number | null;
   lastChangeAt: string | null;
   /** From the source's telling of that change until it was applied. */
@@ -35,17 +36,23 @@ export async function followStatus(db: Db, source: SourceState): Promise<FollowS
   const behind = row?.behindSince ? (Date.now() - row.behindSince.getTime()) / 1000 : 0;
   // A worker that is alive takes the source within moments.
   const isAbandoned = !hasWorker && (heartbeat === null || heartbeat.secondsAgo > 10);
-  const working = row?.error ? "failing" : !row?.hasSynced ? "starting" : row.syncNeededAt ? "needs-sync" : "current";
   return {
-    state: isAbandoned ? "no-worker" : working,
+    state: isAbandoned ? "no-worker" : stateOf(row),
     cause: row?.error ?? row?.syncReason ?? null,
     method: row?.method ?? null,
     blindSpots: row?.blindSpots ?? [],
     fullSyncMinutes: fullSyncMinutes(row),
-    lagSeconds: row?.hasSynced ? Math.round(Math.max(behind, heartbeat?.secondsAgo ?? 0)) : null,
+    lagSeconds: row ? Math.round(Math.max(behind, heartbeat?.secondsAgo ?? 0)) : null,
     lastChangeAt: row?.lastChangeAt?.toISOString() ?? null,
     lastChangeSeconds: row?.lastChangeAt ? (row.lastChangeMs ?? 0) / 1000 : null,
   };
+}
+
+function stateOf(row: FollowState | null): FollowStatus["state"] {
+  if (row?.error) return "failing";
+  if (!row?.hasSynced) return "starting";
+  if (row.syncNeededAt) return "needs-sync";
+  return row.behindSince ? "behind" : "current";
 }
 
 async function isLocked(db: Db, sourceId: string): Promise<boolean> {

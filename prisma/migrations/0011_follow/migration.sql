@@ -1,6 +1,8 @@
 CREATE TABLE "follow_state" (
     "source_id" UUID NOT NULL,
     "revision" INTEGER NOT NULL,
+    "opened_at" TIMESTAMPTZ(3) NOT NULL,
+    "scope" TEXT NOT NULL,
     "cursor" TEXT,
     "method" TEXT,
     "blind_spots" TEXT[] DEFAULT ARRAY[]::TEXT[],

@@ -39,10 +39,16 @@ export async function readPeopleById(
   if (reader.search.bases.length > 1) keep(await withIds(missing().map(({ externalId }) => externalId)));
   // So would everyone, on a server that shows the id but does not let this account search by it.
   const lastNames = missing().flatMap(({ name }) => (isInScope(name, reader.search) ? [name] : []));
-  keep(await searchEach(connection, reader.search, lastNames));
+  const atLastNames = await searchEach(connection, reader.search, lastNames);
+  keep(atLastNames);
 
   const found: FoundPerson[] = [];
-  const badEntries: BadEntry[] = [];
+  // An entry that has lost its id is still there, so its owner has not left.
+  const badEntries: BadEntry[] = atLastNames
+    .map((entry) => reader.read(entry))
+    .filter(isBadEntry)
+    .filter(({ externalId }) => externalId === null);
+  const gone = missing().filter(({ name }) => !badEntries.some((entry) => entry.name === name));
   for (const [externalId, entries] of holders) {
     for (const entry of entries.values()) {
       const person = reader.read(entry);
@@ -51,5 +57,5 @@ export async function readPeopleById(
       else badEntries.push({ externalId, name: entry.dn, cause: `Another entry has the same ${idAttribute}.` });
     }
   }
-  return { found, badEntries, goneIds: missing().map(({ externalId }) => externalId) };
+  return { found, badEntries, goneIds: gone.map(({ externalId }) => externalId) };
 }

@@ -33,7 +33,7 @@ const followingSchema = named(
     lagSeconds: z
       .int()
       .nullable()
-      .describe("For how long changes may have been waiting. Null until the first full sync."),
+      .describe("For how long changes may have been waiting. Null until a worker has taken it up."),
     lastChangeAt: z.string().nullable(),
   }),
 );
