@@ -43,6 +43,8 @@ export function migrate(url: string, appRoot: string): Promise<string[]> {
 /** Runs `work` while no other process changes the schema. */
 export function withMigrationLock<Result>(url: string, work: (client: pg.Client) => Promise<Result>): Promise<Result> {
   return withConnection(url, async (client) => {
+    // A limit that suits ordinary queries would roll a large site's migration back at every start.
+    await client.query("SET statement_timeout = 0");
     await client.query("SELECT pg_advisory_lock($1)", [prismaMigrateLock]);
     await client.query(createMigrationsTable);
     return work(client);

@@ -93,3 +93,13 @@ export const targetTypeOf = (kind: EntryKind): TargetType => TARGET_TYPES[kind];
 
 export const isAccountChange = (change: Change): change is AccountChange =>
   targetTypeOf(change.kind) === "account" && !isWriteBack(change);
+
+export function groupByTarget<Each extends Pick<Change, "target">>(changes: readonly Each[]): Map<string, Each[]> {
+  const groups = new Map<string, Each[]>();
+  for (const change of changes) {
+    const group = groups.get(change.target.id);
+    if (group) group.push(change);
+    else groups.set(change.target.id, [change]);
+  }
+  return groups;
+}

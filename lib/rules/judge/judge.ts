@@ -1,6 +1,6 @@
 import { rowOf } from "@/lib/model/access/protections";
 import type { AccountChange, Change, ChangeKind, ChangeSet, SiteChange } from "@/lib/model/changes/change";
-import { isAccountChange } from "@/lib/model/changes/targets";
+import { groupByTarget, isAccountChange } from "@/lib/model/changes/targets";
 import { isWriteBack, type WriteBackChange } from "@/lib/model/changes/write-back-change";
 import type { AccountState } from "@/lib/model/state/account";
 import type { Authority } from "@/lib/model/state/authority";
@@ -131,16 +131,6 @@ const goesOnWithout = (authority: Authority, change: Change, refusal: Refusal): 
   !authority.directedBy &&
   refusal.code !== "stale" &&
   !PREREQUISITES.includes(change.kind);
-
-function groupByTarget(changes: readonly Change[]): Map<string, Change[]> {
-  const groups = new Map<string, Change[]>();
-  for (const change of changes) {
-    const group = groups.get(change.target.id);
-    if (group) group.push(change);
-    else groups.set(change.target.id, [change]);
-  }
-  return groups;
-}
 
 function withAutoProtection(changes: Change[], { settings }: Snapshot): Change[] {
   if (!settings.autoProtect) return changes;

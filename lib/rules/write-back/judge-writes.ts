@@ -1,4 +1,5 @@
 import type { Change } from "@/lib/model/changes/change";
+import { groupByTarget } from "@/lib/model/changes/targets";
 import { groupOf, isGroupWrite, type PersonWrite, type WriteBackChange } from "@/lib/model/changes/write-back-change";
 import { same } from "@/lib/model/common/same";
 import type { AccountState } from "@/lib/model/state/account";
@@ -47,8 +48,9 @@ export function judgeWrites(changeSet: WriteCauses, snapshot: Snapshot, facts: W
       // Sources and Roleward itself change a mirror only to follow what the directory already has.
       if (isRole && authority.type === "person") writes.push(...deriveForRole(source, change));
     }
+    const changesOf = groupByTarget(accepted);
     for (const [id, before] of originals) {
-      const changes = accepted.filter((change) => change.target.id === id);
+      const changes = changesOf.get(id) ?? [];
       const after = snapshot.accounts.get(id);
       if (changes.length > 0) writes.push(...deriveForAccount(scope, { authority, before, after, changes }));
     }

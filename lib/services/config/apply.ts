@@ -70,9 +70,11 @@ export async function applyConfig(
 ): Promise<ConfigResult> {
   const file = readYaml(bytes, NUMERIC_KEYS);
   if (file.value === null) throw new Problem("invalid", "The file is empty. It starts with version: 1.");
-  return transactOrDryRun(context, ["view-console"], dryRun, (transaction) =>
-    commitConfig(context, transaction, file.value, { env, locate: (path, field) => placeInFile(file, path, field) }),
-  );
+  return transactOrDryRun(context, ["view-console"], dryRun, async (transaction) => {
+    const locate: Locate = (path, field) => placeInFile(file, path, field);
+    const { changes, warnings, hasProtection } = await commitConfig(context, transaction, file.value, { env, locate });
+    return { changes, warnings: [...warnings, ...(hasProtection ? await allLockOuts(transaction) : [])] };
+  });
 }
 
 /** Commits a config value, whatever it was read from, with the rights of the transaction's actor. */
@@ -81,7 +83,7 @@ export async function commitConfig(
   transaction: Transaction,
   value: unknown,
   { env, locate }: Pick<Options, "env"> & { locate: Locate },
-): Promise<ConfigResult> {
+): Promise<ConfigResult & { hasProtection: boolean }> {
   const config = await located(locate, [], () => parse(configSchema, blanksAsEmpty(configSchema, value)));
   const changes: ShownChange[] = [];
   const warnings: string[] = [];
@@ -95,7 +97,7 @@ export async function commitConfig(
   }
   for (const { kind, target } of changes)
     if (kind === "profile.submit") warnings.push(`${quote(target.name)} waits for a review, and is not live yet.`);
-  return { changes, warnings: [...warnings, ...(config.protection ? await allLockOuts(transaction) : [])] };
+  return { changes, warnings, hasProtection: Boolean(config.protection) };
 }
 
 type Step = [Path, () => Change[] | Promise<Change[]>];

@@ -183,3 +183,24 @@ test("rules for many accounts are previewed with the rest, and those past the fi
   expect(await rules()).toEqual([1, CHUNK + 2]);
   expect(await run(site.root, {}, files)).toMatchObject({ changes: [], jobId: undefined });
 });
+
+test("a large import warns of a lock-out in its last rule, and leaves no denial for later", async () => {
+  const site = await newSite();
+  const names = crowd(CHUNK + 3);
+  await site.root.pool.query(
+    `INSERT INTO account (id, username, username_key, local_password, status)
+    SELECT gen_random_uuid(), name, name, false, 'active' FROM unnest($1::text[]) name`,
+    [names],
+  );
+  const users = ["uid,name", "1,admin", ...names.map((name, at) => `${at + 10},${name}`)].join("\n");
+  const rows = [
+    ...names.slice(1).map((_, at) => `${at + 11},0,0,0,0,0,0,0,0,admin`),
+    "1,0,0,0,0,0,0,0,0,admin",
+    "10,0,1,0,0,0,0,0,0,user",
+  ];
+  const files = { "users.csv": users, "userprotect.csv": [PROTECT_TABLE.split("\n")[0], ...rows].join("\n") };
+  const lockOut = expect.stringMatching(/^No administrator can now get past the protection of “p0”/);
+  expect((await run(site.root, { dryRun: true }, files)).warnings).toContainEqual(lockOut);
+  expect((await run(site.root, { inline: true }, files)).warnings).toContainEqual(lockOut);
+  expect([await site.db.userBypass.count(), await site.db.userProtection.count()]).toEqual([names.length, 1]);
+});

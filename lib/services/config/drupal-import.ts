@@ -14,6 +14,7 @@ import { startJobIn } from "@/lib/services/core/jobs/start";
 import { requireAccess } from "@/lib/services/core/permission";
 import { loadSite } from "@/lib/services/core/site";
 import { pack } from "@/lib/store/jobs/attachments";
+import { allLockOuts } from "../protection/edit";
 import { type ConfigResult, commitConfig, transactOrDryRun } from "./apply";
 import { LATER_RULES, splitAccountRules } from "./drupal-rules";
 import { readable } from "./readable";
@@ -56,12 +57,12 @@ export async function importDrupal(
     { ...site, usernames, parseSource },
     { writeBack },
   );
-  const { first, later } = await splitAccountRules(context.db, config);
+  const { first, later, all } = await splitAccountRules(context.db, config);
   const shownLater = later.map((change) => readable(change, site));
   const laterDigest = fingerprintOf(shownLater);
   const attachments = { [LATER_RULES]: await pack(JSON.stringify(later)) };
 
-  return transactOrDryRun(context, IMPORTING_DRUPAL, dryRun, async (transaction) => {
+  const { siteAfter, ...imported } = await transactOrDryRun(context, IMPORTING_DRUPAL, dryRun, async (transaction) => {
     const result = await commitConfig(context, transaction, first, {
       env: {},
       locate: (path) => entryAt(config, path),
@@ -79,8 +80,17 @@ export async function importDrupal(
         ? await startJobIn(transaction, context, "drupal-import", { rules: later.length }, options)
         : undefined;
     const changes = [...result.changes, ...shownLater];
-    return { changes, warnings: [...warnings, ...result.warnings], omissions, fingerprint, jobId };
+    return {
+      changes,
+      warnings: [...warnings, ...result.warnings],
+      omissions,
+      fingerprint,
+      jobId,
+      siteAfter: transaction.site,
+    };
   });
+  const lockOuts = await allLockOuts({ db: context.db, site: siteAfter }, all);
+  return { ...imported, warnings: [...imported.warnings, ...lockOuts] };
 }
 
 /** By their words, since new things get other ids in each run. */

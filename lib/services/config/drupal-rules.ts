@@ -17,25 +17,31 @@ type Config = Translation["config"];
 
 /**
  * A site may have a rule for each of its accounts, which is too much for one transaction. This leaves in the config
- * the first chunk of those that change anything, and gives the changes of the others. Bypasses come first, since one
- * may withhold what the new default bypass gives.
+ * the first chunk of those that change anything, and gives the changes of the others. A bypass row with a `deny` is always
+ * among the first, since it withholds what the new default bypass gives.
  */
-export async function splitAccountRules(db: ReadDb, config: Config): Promise<{ first: Config; later: Change[] }> {
+export async function splitAccountRules(
+  db: ReadDb,
+  config: Config,
+): Promise<{ first: Config; later: Change[]; all: Change[] }> {
   const { users, bypasses } = config.protection;
   const find = await accountFinder(db, [...Object.keys(users), ...Object.keys(bypasses)]);
   const later: Change[] = [];
+  const all: Change[] = [];
   let room = CHUNK;
   const keepFirst = <Row>(rows: Record<string, Row>, plan: (account: AccountState, row: Row) => Change) =>
     byName(
       Object.entries(rows).filter(([name, row]) => {
         const change = plan(known(find(name), "account", name), row);
         if (same(change.before, change.after)) return false;
-        if (--room < 0) later.push(change);
-        return room >= 0;
+        all.push(change);
+        const isFirst = --room >= 0 || Object.values(change.after ?? {}).includes("deny");
+        if (!isFirst) later.push(change);
+        return isFirst;
       }),
     );
   const kept = { bypasses: keepFirst(bypasses, bypassEntry), users: keepFirst(users, userProtectionEntry) };
-  return { first: { ...config, protection: { ...config.protection, ...kept } }, later };
+  return { first: { ...config, protection: { ...config.protection, ...kept } }, later, all };
 }
 
 /** The attachment that holds those changes, exactly as they were previewed. */

@@ -10,7 +10,7 @@ import { deleteProfile, keepProfile } from "../profiles/edit";
 import { deleteRole, keepRole } from "../roles/edit";
 import { deleteSource, keepSource } from "../sources/edit";
 import { grantRole, revokeRole } from "../users/edit";
-import { stopJob } from "./control";
+import { confirmJob, repeatJob, stopJob } from "./control";
 import { findDeletionJob } from "./deletions";
 
 const NO_GUARD = { guard: { minimum: 1000 } };
@@ -185,4 +185,23 @@ test("a partly deleted source serves those who are still linked, and neither lin
   await campus.signIn("p2");
   expect((await runJobInline(campus.root, again.id, { chunk: 2 })).state).toBe("done");
   expect([await campus.db.identity.count(), await campus.db.source.count()]).toEqual([0, 0]);
+});
+
+test("an old preview of a role's deletion does not take it from someone whom it never showed", async () => {
+  const site = await staffOf(1);
+  await site.addUser("late");
+  const id = await start(deleteRole, site.root, site.role);
+  await stopJob(site.root, { id });
+  const preview = await repeatJob(site.root, { id, failuresOnly: false });
+  await expect(deleteRole(site.root, site.role)).rejects.toThrow("is being previewed");
+  expect(await runJobInline(site.root, preview)).toMatchObject({ state: "ready" });
+
+  await revokeRole(site.root, { ...(await site.grant("p0")), origin: "person" });
+  await grantRole(site.root, await site.grant("late"));
+  await confirmJob(site.root, { id: preview, release: false }, true);
+  expect(await runJobInline(site.root, preview)).toMatchObject({
+    state: "failed",
+    error: expect.stringContaining("More depends"),
+  });
+  expect(await holders(site, "staff")).toEqual(["ada", "late"]);
 });

@@ -49,6 +49,9 @@ export async function runDeletion(context: Context, deleted: Deleted, background
     const { request, deletion, running } = await lookUp(context, transaction, deleted);
     // What is bound to fail gets no job.
     await transaction.requireDeletable(deletion.change);
+    // It would stop at its preview, with nothing deleted.
+    if (running && !running.confirmed)
+      throw new Problem("conflict", `${quote(running.title)} is being previewed. Try again in a moment.`);
     return (
       running?.id ?? startJobIn(transaction, context, deleted.job, request, { confirmed: true, inline: !background })
     );

@@ -11,8 +11,12 @@ import { loadAccountsFrom } from "@/lib/store/load/accounts";
 import type { Db } from "@/lib/store/postgres/client";
 import { listOf, sql } from "@/lib/store/postgres/sql";
 
-/** The active accounts that have administer-users: the only people a bypass can apply to. */
-export async function loadAdministrators(db: Db, site: Site): Promise<PersonAuthority[]> {
+/** The active accounts that have administer-users: the only people a bypass can apply to. `bypasses` replace their stored rows. */
+export async function loadAdministrators(
+  db: Db,
+  site: Site,
+  bypasses = new Map<string, AccountState["bypass"]>(),
+): Promise<PersonAuthority[]> {
   const roleIds = [...site.roles.values()]
     .filter((role) => permissionsOf([role]).has("administer-users"))
     .map((role) => role.id);
@@ -21,7 +25,9 @@ export async function loadAdministrators(db: Db, site: Site): Promise<PersonAuth
     sql`SELECT * FROM account WHERE status = 'active' AND id IN (
       SELECT account_id FROM role_grant g WHERE role_id IN ${listOf(roleIds, "uuid")} AND ${IN_FORCE})`,
   );
-  return accounts.map((account) => authorityOf(account, site));
+  return accounts.map((account) =>
+    authorityOf(bypasses.has(account.id) ? { ...account, bypass: bypasses.get(account.id) ?? null } : account, site),
+  );
 }
 
 /** Protections that stop no administrator at all. While root is the only one, that says nothing and is left out. */

@@ -20,7 +20,7 @@ import { transact } from "@/lib/services/core/transact";
 import type { Transaction } from "@/lib/services/core/transaction";
 import { IN_FORCE } from "@/lib/store/load/account-filter";
 import { loadAccounts } from "@/lib/store/load/accounts";
-import { listOf } from "@/lib/store/postgres/sql";
+import { listOf, recordset } from "@/lib/store/postgres/sql";
 import { loadAdministrators, lockOutWarnings, protectedAccount, protectedRoles } from "./administrators";
 
 export interface Saved {
@@ -29,20 +29,42 @@ export interface Saved {
 
 export const PROTECTING = ["administer-protections"] as const;
 
-/** Everything that no administrator can change. Accounts with the same rule and rank are looked at once. */
-export async function allLockOuts({ db, site }: Transaction): Promise<string[]> {
+/**
+ * Everything that no administrator can change. Accounts with the same rule and rank are looked at once.
+ * The accounts' rules among `planned` count as if they were stored.
+ */
+export async function allLockOuts(
+  { db, site }: Pick<Transaction, "db" | "site">,
+  planned: readonly Change[] = [],
+): Promise<string[]> {
+  const protections = new Map(
+    planned.flatMap((each) => (each.kind === "protection.user" ? [[each.target.id, each.after]] : [])),
+  );
+  const bypasses = new Map(
+    planned.flatMap((each) => (each.kind === "bypass.user" ? [[each.target.id, each.after]] : [])),
+  );
+  const rows = recordset(
+    [...protections].map(([id, cells]) => ({ id, cells })),
+    "id uuid, cells jsonb",
+  );
   const privileged = [...site.roles.values()].filter(isPrivileged).map((role) => role.id);
   const groups = await db.$queryRaw<{ id: string; others: number }[]>`
+    WITH planned AS (SELECT id AS account_id, cells FROM ${rows}), p AS (
+      SELECT * FROM planned WHERE cells IS NOT NULL
+      UNION ALL SELECT account_id, cells FROM user_protection s WHERE NOT EXISTS (SELECT FROM planned WHERE account_id = s.account_id))
     SELECT min(a.id::text) AS id, count(*)::int - 1 AS others
-    FROM user_protection p JOIN account a ON a.id = p.account_id LEFT JOIN (
+    FROM p JOIN account a ON a.id = p.account_id LEFT JOIN (
       SELECT account_id, array_agg(DISTINCT role_id) AS ids FROM role_grant g
       WHERE role_id IN ${listOf(privileged, "uuid")} AND ${IN_FORCE} GROUP BY account_id) rank USING (account_id)
     GROUP BY p.cells, a.is_root, rank.ids`;
   const others = new Map(groups.map((group) => [group.id, group.others]));
   const accounts = (await loadAccounts(db, others.keys())).map((account) =>
-    protectedAccount(account, others.get(account.id)),
+    protectedAccount(
+      { ...account, protection: protections.get(account.id) ?? account.protection },
+      others.get(account.id),
+    ),
   );
-  return lockOutWarnings(await loadAdministrators(db, site), [...protectedRoles(site), ...accounts], site);
+  return lockOutWarnings(await loadAdministrators(db, site, bypasses), [...protectedRoles(site), ...accounts], site);
 }
 
 /** Commits, and reports what the change has newly put beyond everyone's reach. */

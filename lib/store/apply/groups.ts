@@ -24,7 +24,9 @@ export async function writeGroupUpdates(db: Db, sourceId: string, updates: Group
       reused_dns = excluded.reused_dns, member_count = excluded.member_count, parents = excluded.parents,
       passed_through = excluded.passed_through, decided_by = excluded.decided_by, gone = excluded.gone`;
   await db.$executeRaw`DELETE FROM source_group WHERE source_id = ${sourceId}::uuid AND external_id IN ${listOf(dropped, "text")}`;
-  await deleteUnusedGroupNames(db, sourceId);
+  // It reads all the members of a renamed group, which is too slow for a sign-in. Only a sync has counts.
+  if (updates.goneIds.length > 0 || updates.seen[0]?.memberCount !== undefined)
+    await deleteUnusedGroupNames(db, sourceId);
 }
 
 export function writeFormerName(

@@ -26,7 +26,9 @@ const OUTDATED = "This has changed since the preview, here or in the source.";
 /** Whether an outdated plan could do harm. Giving an unprivileged role that the next run would take back does none. */
 export async function needsRecheck({ db }: Context, job: RunnableJob): Promise<boolean> {
   const { holds, removals, roles } = job.summary;
-  if (job.cursor > 0 || !job.sourceId || !job.definition.guarded) return false;
+  if (job.cursor > 0) return false;
+  if (job.definition.deletion && job.reviewed) return true;
+  if (!job.sourceId || !job.definition.guarded) return false;
   if (holds.length > 0 || removesAnything(removals) || removals.successors || job.definition.deletion) return true;
   const site = await loadSite(db);
   const given = [...site.roles.values()].filter((role) => roles[role.id]);
