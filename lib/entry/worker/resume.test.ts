@@ -65,7 +65,7 @@ function startWorker(site) {
 }
 
 async function until(site, jobId, reached) {
-  for (; ; await sleep(15)) {
+  for (; ; await sleep(100)) {
     const job = await site.db.job.findUnique({ where: { id: jobId } }).catch(() => null);
     if (job && (reached(job) || job.finishedAt)) return job;
   }

@@ -113,6 +113,16 @@ test("a name that is let go reaches whoever was waiting for it, and a conflict g
   expect(await campus.db.conflict.count()).toBe(0);
 });
 
+test("someone with a conflict who leaves a group is no longer stored as its member", async () => {
+  const campus = await followedCampus({ people: crowd(1), groups: { editors: ["p0"] } });
+  await campus.ldap.add("twin", { mail: "p0@example.test" });
+  await campus.ldap.members("editors", ["p0", "twin"]);
+  await campus.settle();
+  await campus.ldap.members("editors", ["p0"]);
+  await campus.settle();
+  expect(await campus.db.conflict.findMany()).toMatchObject([{ person: { groups: [] } }]);
+});
+
 test("a source's protections bind it here too", async () => {
   const protection = { users: {}, sourceBypasses: { campus: { email: "deny" } }, roles: { editor: ["email"] } };
   const campus = await followedCampus({ people: crowd(2), groups: { editors: ["p0"] }, protection });

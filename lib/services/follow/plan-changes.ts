@@ -50,7 +50,7 @@ export function planChanges(
     const groups = await loadGroups(db, sourceId);
     const reading = await feed.read(entries, {
       groups,
-      membersOf: (groupId) => loadMembers(db, sourceId, groupId),
+      membersOf: async (groupId) => [...(await loadMembers(db, sourceId, groupId)), ...(await loadMembersInConflict(db, sourceId, groupId))],
       peopleWithIds: (ids) => loadPeopleWithIds(db, sourceId, ids),
     });
 
@@ -138,4 +138,11 @@ async function loadPeopleWithIds(db: ReadDb, sourceId: string, ids: readonly str
     WHERE source_id = ${sourceId}::uuid AND external_id = ANY(${ids}::text[]) AND state <> 'gone'
     UNION ALL SELECT external_id, person ->> 'name', username FROM conflict
     WHERE source_id = ${sourceId}::uuid AND external_id = ANY(${ids}::text[])`;
+}
+
+/** A conflict keeps its person as last seen, and linking it gives roles by those groups. */
+async function loadMembersInConflict(db: ReadDb, sourceId: string, groupId: string): Promise<StoredPerson[]> {
+  return db.$queryRaw<StoredPerson[]>`
+    SELECT c.external_id AS "externalId", person ->> 'name' AS name, username FROM conflict c JOIN source_group g USING (source_id)
+    WHERE source_id = ${sourceId}::uuid AND g.external_id = ${groupId} AND (person -> 'groups')::jsonb @> to_jsonb(g.dn)`;
 }
