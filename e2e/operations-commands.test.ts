@@ -23,7 +23,9 @@ async function externalDatabase() {
 
 const refusal = (words) => ({ status: 1, stderr: expect.stringContaining(words) });
 
-test("a site goes from the embedded database to an external one and back, with its history whole", { timeout: 300_000 }, async () => {
+test("a site goes from the embedded database to an external one and back, with its history whole", {
+  timeout: 300_000,
+}, async () => {
   const first = await installation({ ROLEWARD_ADMIN_PASSWORD: "root-password" });
   writeFileSync(first.file("people.csv"), "username,email,roles\nInês,ines@example.test,auditor\nomar,,\n");
   expect(await first.run("users", "import", first.file("people.csv"))).toMatchObject({ status: 0 });

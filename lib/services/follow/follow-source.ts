@@ -4,8 +4,8 @@ import { isProblem } from "@/lib/model/common/errors";
 import { storable } from "@/lib/model/common/names";
 import { log } from "@/lib/platform/config/log";
 import type { Dependencies } from "@/lib/services/core/context";
-import { FOLLOWER, Follower } from "./follower";
-import { syncHourly } from "./full-sync";
+import { Follower } from "./follower";
+import { FOLLOWER, syncHourly } from "./full-sync";
 import { saveState } from "./state";
 
 /** In milliseconds. */

@@ -1,6 +1,5 @@
 import type { ChangedEntry, ChangeFeed, FeedReport } from "@/lib/connectors/change-feed";
 import { providerOf } from "@/lib/connectors/registry";
-import type { Actor } from "@/lib/model/access/actor";
 import { isProblem, Problem } from "@/lib/model/common/errors";
 import { same } from "@/lib/model/common/same";
 import { RUNNING_STATES } from "@/lib/model/jobs/job";
@@ -14,12 +13,10 @@ import { transact } from "@/lib/services/core/transact";
 import { sourceBasis } from "@/lib/services/mapping/source-plan";
 import { fullSyncMinutes } from "@/lib/services/sources/follow-status";
 import { applyChanges } from "./apply-changes";
-import { isSyncDue, newestSync, startSync } from "./full-sync";
+import { FOLLOWER, isSyncDue, newestSync, startSync } from "./full-sync";
 import { leaversIn, withoutHeldBurst } from "./held-run";
 import { type PlannedChanges, planChanges } from "./plan-changes";
 import { type FollowState, needingSync, openState, type StateChange, saveState } from "./state";
-
-export const FOLLOWER: Actor = { type: "system", name: "Following the directory", channel: "system" };
 
 /** Past this many entries to read again, a full sync is quicker. */
 const MOST_KEPT = 5000;

@@ -1,3 +1,4 @@
+import type { Actor } from "@/lib/model/access/actor";
 import { isRunning, RUNNING_STATES } from "@/lib/model/jobs/job";
 import type { Context } from "@/lib/services/core/context";
 import { startJobIn } from "@/lib/services/core/jobs/start";
@@ -5,6 +6,8 @@ import { transact } from "@/lib/services/core/transact";
 import { asJob, type Job } from "@/lib/store/jobs/job";
 import type { Db } from "@/lib/store/postgres/client";
 import type { FollowState } from "./state";
+
+export const FOLLOWER: Actor = { type: "system", name: "Following the directory", channel: "system" };
 
 const MINUTE = 60_000;
 
@@ -32,7 +35,11 @@ export async function isSyncDue(db: Db, newest: Job | null, state: FollowState):
   const hasNews = state.syncNeededAt !== null && state.syncNeededAt > newest.createdAt;
   if (newest.state === "held" && !hasNews) return ageOf(newest) >= HOUR;
   if (ageOf(newest) >= PAUSE) return true;
-  const lately = { sourceId: state.sourceId, kind: "sync", createdAt: { gt: new Date(Date.now() - HOUR) } };
+  const lately = {
+    sourceId: state.sourceId,
+    actor: { path: ["name"], equals: FOLLOWER.name },
+    createdAt: { gt: new Date(Date.now() - HOUR) },
+  };
   return newest.state === "done" && (await db.job.count({ where: lately })) < UNPAUSED_IN_AN_HOUR;
 }
 

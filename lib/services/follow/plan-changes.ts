@@ -50,7 +50,10 @@ export function planChanges(
     const groups = await loadGroups(db, sourceId);
     const reading = await feed.read(entries, {
       groups,
-      membersOf: async (groupId) => [...(await loadMembers(db, sourceId, groupId)), ...(await loadMembersInConflict(db, sourceId, groupId))],
+      membersOf: async (groupId) => [
+        ...(await loadMembers(db, sourceId, groupId)),
+        ...(await loadMembersInConflict(db, sourceId, groupId)),
+      ],
       peopleWithIds: (ids) => loadPeopleWithIds(db, sourceId, ids),
     });
 
