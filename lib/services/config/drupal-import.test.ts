@@ -154,7 +154,7 @@ test.each([
   expect(await waiting()).toEqual([]);
 });
 
-test("rules for many accounts are previewed with the rest, and those past the first chunk are left to a job", async () => {
+async function siteOfMany() {
   const site = await newSite();
   const names = crowd(CHUNK + 3);
   await site.root.pool.query(
@@ -162,6 +162,11 @@ test("rules for many accounts are previewed with the rest, and those past the fi
     SELECT gen_random_uuid(), name, name, false, 'active' FROM unnest($1::text[]) name`,
     [names],
   );
+  return { site, names };
+}
+
+test("rules for many accounts are previewed with the rest, and those past the first chunk are left to a job", async () => {
+  const { site, names } = await siteOfMany();
   const table = (header, line) => [header, ...names.map((name, at) => line(at + 10, name))].join("\n");
   const files = {
     "users.csv": table("uid,name", (uid, name) => `${uid},${name}`),
@@ -185,13 +190,7 @@ test("rules for many accounts are previewed with the rest, and those past the fi
 });
 
 test("a large import warns of a lock-out in its last rule, and leaves no denial for later", async () => {
-  const site = await newSite();
-  const names = crowd(CHUNK + 3);
-  await site.root.pool.query(
-    `INSERT INTO account (id, username, username_key, local_password, status)
-    SELECT gen_random_uuid(), name, name, false, 'active' FROM unnest($1::text[]) name`,
-    [names],
-  );
+  const { site, names } = await siteOfMany();
   const users = ["uid,name", "1,admin", ...names.map((name, at) => `${at + 10},${name}`)].join("\n");
   const rows = [
     ...names.slice(1).map((_, at) => `${at + 11},0,0,0,0,0,0,0,0,admin`),

@@ -12,6 +12,7 @@ import { type PlannedChanges, personEntry } from "./plan-changes";
 
 /** When this many people lose something at once, a full sync does it: the guard sees all of it, and it can be undone. */
 export const BURST = 10;
+export const BURST_REASON = "Many people would lose something at once.";
 
 export interface AppliedChanges {
   count: number;
@@ -39,8 +40,7 @@ export async function applyChanges(
   /** Commits the change sets, or gives the reasons why they must wait. */
   async function commitUnlessHeld(changeSets: ChangeSet[], areLeavers: boolean): Promise<Hold[]> {
     if (changeSets.length === 0) return [];
-    if (changeSets.filter(takesSomething).length >= BURST)
-      return [{ code: "burst", message: "Many people would lose something at once." }];
+    if (changeSets.filter(takesSomething).length >= BURST) return [{ code: "burst", message: BURST_REASON }];
     const { site } = transaction;
     const judged = await transaction.preview(changeSets, authority);
     const isFresh = (_: unknown, at: number) => !judged[at]?.refused.some(({ refusal }) => refusal.code === "stale");

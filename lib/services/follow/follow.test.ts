@@ -163,6 +163,17 @@ describe("the guard", () => {
     expect(await campus.status()).toMatchObject({ state: "current", lagSeconds: 0 });
   });
 
+  test("a removal that joins a held burst later is not lost when the burst is released", async () => {
+    const campus = await followedCampus();
+    await campus.ldap.members("editors", crowd(10));
+    await campus.settle();
+    await campus.ldap.members("editors", crowd(9));
+    await campus.settle();
+    await campus.confirm(await campus.newestJob(), true);
+    await campus.catchUp();
+    expect(await campus.holders("editor")).toEqual(crowd(9));
+  });
+
   test("catches a slow drain, which does not keep a leaver's account open", async () => {
     const campus = await followedCampus();
     for (const left of [25, 21, 17]) {

@@ -3,7 +3,7 @@ import type { ChangeSet } from "@/lib/model/changes/change";
 import { findItems, itemsOfKind, loadItems } from "@/lib/store/jobs/items";
 import type { Job } from "@/lib/store/jobs/job";
 import type { Db } from "@/lib/store/postgres/client";
-import { BURST } from "./apply-changes";
+import { BURST, BURST_REASON } from "./apply-changes";
 import { type PlannedChanges, personEntry } from "./plan-changes";
 
 /** The few leavers in a run that is held for other reasons. No feed may have told of them, as polling sees no deletion. */
@@ -33,9 +33,8 @@ export async function withoutHeldBurst(db: Db, { id, summary }: Job, planned: Pl
   const needsLookUp = accounts >= BURST && planned.leavers.length < BURST;
   for (const leaver of planned.leavers) if (!needsLookUp || !(await isBlockedThere(leaver))) leavers.push(leaver);
   // Where many leavers are held, the roles that they would lose say nothing of those who stay.
-  return {
-    ...planned,
-    leavers,
-    others: accounts >= BURST ? planned.others : planned.others.filter((each) => !takesHeldRole(each)),
-  };
+  const others = accounts >= BURST ? planned.others : planned.others.filter((each) => !takesHeldRole(each));
+  // The run may be older than a removal that is left out, and a release applies only what it shows.
+  const isWhole = leavers.length + others.length === planned.leavers.length + planned.others.length;
+  return isWhole ? planned : { ...planned, leavers, others, leftForSync: BURST_REASON };
 }
