@@ -76,7 +76,9 @@ export async function loadNameOwners(
 
 export function nameOwnersJson(name: "username" | "email", keys: readonly string[]): Sql {
   const column = name === "username" ? sql`username_key` : sql`email_key`;
-  return sql`(SELECT json_agg(json_build_array(${column}, id))::text FROM account WHERE ${column} IN ${listOf(keys, "text")})`;
+  // LIMIT keeps this one index probe for each key. Asked with IN, the planner may read every account for each batch.
+  return sql`(SELECT json_agg(json_build_array(wanted, a.id))::text
+    FROM ${listOf(keys, "text")} list (wanted), LATERAL (SELECT id FROM account WHERE ${column} = wanted LIMIT 1) a)`;
 }
 
 /** A JSON list of keys with their values. */
