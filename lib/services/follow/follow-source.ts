@@ -19,38 +19,37 @@ export const PAUSES = {
   firstRetry: 1000,
   longestRetry: 10_000,
 };
-export type Pauses = typeof PAUSES;
 
 /** Follows one source until `signal` aborts, and opens the feed again whenever it fails. */
-export async function followSource(dependencies: Dependencies, sourceId: string, signal: AbortSignal, pauses: Pauses) {
-  for (let pause = pauses.firstRetry; !signal.aborted; ) {
+export async function followSource(dependencies: Dependencies, sourceId: string, signal: AbortSignal) {
+  for (let pause = PAUSES.firstRetry; !signal.aborted; ) {
     const began = performance.now();
     try {
-      await followFeed(await Follower.open(dependencies, sourceId), signal, pauses);
+      await followFeed(await Follower.open(dependencies, sourceId), signal);
     } catch (error) {
       if (signal.aborted) return;
       await noteFailure(dependencies, sourceId, error);
-      pause = performance.now() - began > pauses.longestBusy ? pauses.firstRetry : pause;
+      pause = performance.now() - began > PAUSES.longestBusy ? PAUSES.firstRetry : pause;
       await sleep(pause, undefined, { signal }).catch(() => {});
-      pause = Math.min(pause * 2, pauses.longestRetry);
+      pause = Math.min(pause * 2, PAUSES.longestRetry);
     }
   }
 }
 
-async function followFeed(follower: Follower, signal: AbortSignal, pauses: Pauses): Promise<void> {
+async function followFeed(follower: Follower, signal: AbortSignal): Promise<void> {
   const nextWithin = reportReader(follower.feed);
   try {
     for (let caughtUpAt = performance.now(); !signal.aborted; ) {
-      let report = await nextWithin(pauses.quiet);
+      let report = await nextWithin(PAUSES.quiet);
       const heardAt = Date.now();
-      while (report && Date.now() - heardAt < pauses.longestGathering) {
-        const more = await nextWithin(pauses.gathering);
+      while (report && Date.now() - heardAt < PAUSES.longestGathering) {
+        const more = await nextWithin(PAUSES.gathering);
         if (!more) break;
         report = { cursor: more.cursor, entries: report.entries.concat(more.entries), gap: report.gap ?? more.gap };
       }
       if (signal.aborted) return;
       if (report) await follower.take(report, heardAt);
-      if (report && performance.now() - caughtUpAt < pauses.longestBusy) continue;
+      if (report && performance.now() - caughtUpAt < PAUSES.longestBusy) continue;
       if (!(await follower.catchUp())) return;
       caughtUpAt = performance.now();
     }

@@ -9,7 +9,7 @@ import { followSource, PAUSES } from "./follow-source";
  * Follows each source that asks for it and that no other worker follows, until `signal` aborts or the database is lost.
  * The right to follow is a lock of one connection's, so a worker that dies lets go with it, and holding it writes nothing.
  */
-export async function followSources(dependencies: Dependencies, signal: AbortSignal, pauses = PAUSES): Promise<void> {
+export async function followSources(dependencies: Dependencies, signal: AbortSignal): Promise<void> {
   const running = new Map<string, { stopping: AbortController; ended: Promise<void> }>();
   let locks: PoolClient | undefined;
   try {
@@ -29,9 +29,9 @@ export async function followSources(dependencies: Dependencies, signal: AbortSig
         const taken = await locks?.query("SELECT pg_try_advisory_lock($1, hashtext($2)) AS held", [FOLLOWER_LOCKS, id]);
         if (!taken?.rows[0].held) continue;
         const stopping = new AbortController();
-        running.set(id, { stopping, ended: followSource(dependencies, id, stopping.signal, pauses) });
+        running.set(id, { stopping, ended: followSource(dependencies, id, stopping.signal) });
       }
-      await sleep(pauses.quiet, undefined, { signal }).catch(() => {});
+      await sleep(PAUSES.quiet, undefined, { signal }).catch(() => {});
     }
   } finally {
     for (const { stopping } of running.values()) stopping.abort();
